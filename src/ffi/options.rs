@@ -1,0 +1,188 @@
+//! One setter per option. A setter that fails leaves the option as it was.
+
+use std::ffi::c_void;
+
+use super::callbacks::{Apply, User, outcome_of, pdcert_apply_fn, pdcert_monitor_fn, pdcert_sum_fn};
+use super::constants::{method_from, pdcert_method, pdcert_status};
+use super::guard::{null, size};
+use super::solver::{State, pdcert_solver, with_solver};
+use crate::Progress;
+
+/// Forces a method. The default is PDCERT_METHOD_AUTO.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_method(s: *mut pdcert_solver, method: pdcert_method) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| method_from(method).map(|method| state.solver.set_method(method))) }
+}
+
+/// Bounds the probability that a probabilistic result is wrong: 1e-100 <= delta < 1, and 1e-6 by
+/// default.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_failure_probability(s: *mut pdcert_solver, delta: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_failure_probability(delta)) }
+}
+
+/// Sets the size, relative to ||A||_2, under which an eigenvalue counts as zero: 0 <= tolerance < 1,
+/// and 1e-13 by default. For a stored matrix it applies after scaling to a diagonal near 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_tolerance(s: *mut pdcert_solver, tolerance: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_tolerance(tolerance)) }
+}
+
+/// Tests A - c I. The verdict, the bounds and the shift are then about that matrix, while the
+/// callbacks still stand for A. The default is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_margin(s: *mut pdcert_solver, c: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_margin(c)) }
+}
+
+/// Fixes the random start. With 0, the default, each run draws a fresh seed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_seed(s: *mut pdcert_solver, seed: i64) -> pdcert_status {
+    let set = |state: &mut State| {
+        state.solver.set_seed(seed);
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// Limits matvecs plus solves; a run that needs more is undecided. 0 restores the default, 100000.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_max_steps(s: *mut pdcert_solver, steps: i64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        with_solver(s, |state| size(steps, "the step limit").map(|steps| state.solver.set_max_steps(steps)))
+    }
+}
+
+/// Says what a new shift costs, in solves. A higher cost makes the ladder take fewer shifts and more
+/// solves. The default is 5.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_shift_cost(s: *mut pdcert_solver, solves: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_shift_cost(solves)) }
+}
+
+/// Sets the factor f > 1 by which a shift may exceed the least one. The default is 2.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_shift_factor(s: *mut pdcert_solver, f: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_shift_factor(f)) }
+}
+
+/// Sets the number of threads for pdcert's own work: 1 by default, 0 for all cores. A run on
+/// callbacks gives the same bits at any count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_threads(s: *mut pdcert_solver, threads: i32) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        with_solver(s, |state| {
+            size(threads.into(), "the thread count").map(|threads| state.solver.set_threads(threads))
+        })
+    }
+}
+
+/// If required is nonzero, accepts proved verdicts only. A stored matrix without one is undecided,
+/// and a run on callbacks is an error. The default is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_require_proof(s: *mut pdcert_solver, required: i32) -> pdcert_status {
+    let set = |state: &mut State| {
+        state.solver.set_require_proof(required != 0);
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// Gives CG a preconditioner y = M x for runs on callbacks; NULL removes it. M resembles the inverse
+/// of A, and must be fixed, linear, symmetric and positive definite even when A is not: the verdict
+/// rests on that. pdcert screens M, but cannot catch every indefinite one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_preconditioner(
+    s: *mut pdcert_solver,
+    apply: pdcert_apply_fn,
+    user: *mut c_void,
+) -> pdcert_status {
+    let set = |state: &mut State| {
+        state.preconditioner = Apply(apply, User::new(user));
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// Calls monitor before each matvec, solve or factorization; NULL removes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_monitor(
+    s: *mut pdcert_solver,
+    monitor: pdcert_monitor_fn,
+    user: *mut c_void,
+) -> pdcert_status {
+    let set = |state: &mut State| {
+        let user = User::new(user);
+        match monitor {
+            None => state.solver.clear_monitor(),
+            Some(monitor) => state.solver.set_monitor(move |now: Progress| {
+                // SAFETY: the header requires a valid function until it is removed.
+                unsafe { monitor(user.pointer(), now.matvecs as i64, now.solves as i64, now.fraction) != 0 }
+            }),
+        }
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// Makes runs on callbacks test A on the null space of an m-by-n J of full row rank; m = 0 removes
+/// the constraints. jacobian receives n, and sets the m entries of y = J x. solve is then required,
+/// and returns x of [A + shift I, J'; J, 0] [x; y] = [b; 0]. In a distributed run, m counts this
+/// process's rows of J, and a process that has none still gets the calls if it gives a jacobian.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_constraints(
+    s: *mut pdcert_solver,
+    m: i64,
+    jacobian: pdcert_apply_fn,
+    user: *mut c_void,
+) -> pdcert_status {
+    let set = |state: &mut State| {
+        let count = size(m, "the constraint count m")?;
+        if count > 0 && jacobian.is_none() {
+            return Err(null("the Jacobian callback"));
+        }
+        (state.constraint_count, state.jacobian) = (count, Apply(jacobian, User::new(user)));
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// Declares that this process holds rows offset .. offset + n - 1 of n_global; n may be 0. All
+/// processes then make the same calls with the same options, and get the same status and verdict.
+/// A NULL sum with n_global = n and offset = 0 returns to a single process.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_distributed(
+    s: *mut pdcert_solver,
+    n_global: i64,
+    offset: i64,
+    sum: pdcert_sum_fn,
+    user: *mut c_void,
+) -> pdcert_status {
+    let set = |state: &mut State| {
+        let (n_global, offset) = (size(n_global, "n_global")?, size(offset, "the offset")?);
+        let Some(sum) = sum else {
+            let whole = (n_global, offset) == (state.solver.rows() as u64, 0);
+            return whole.then(|| state.solver.clear_distributed()).ok_or_else(|| null("the sum callback"));
+        };
+        let user = User::new(user);
+        state.solver.set_distributed(n_global, offset, move |values| {
+            // SAFETY: the header requires a valid function until it is removed.
+            outcome_of(unsafe { sum(user.pointer(), values.len() as i64, values.as_mut_ptr()) }, "sum")
+        })
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}

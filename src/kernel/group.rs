@@ -1,0 +1,110 @@
+//! Sums over processes. Each sum carries a flag, so that a fault on one process ends the run on all
+//! of them at the same point.
+
+use super::scramble;
+use crate::error::{Halt, Step};
+use crate::{Error, ErrorKind};
+
+pub(crate) type Sum = Box<dyn FnMut(&mut [f64]) -> Result<(), Error> + Send>;
+
+/// What the other processes hear of a fault. Among several, the first in this list counts.
+const FAULTS: [(ErrorKind, &str); 7] = [
+    (ErrorKind::Argument, "an argument is invalid"),
+    (ErrorKind::Memory, "memory ran out"),
+    (ErrorKind::Callback, "a callback failed"),
+    (ErrorKind::NotFinite, "a value is NaN or infinite"),
+    (ErrorKind::NotSymmetric, "the matrix is not symmetric"),
+    (ErrorKind::InaccurateSolve, "a solve is inaccurate"),
+    (ErrorKind::Internal, "pdcert failed"),
+];
+
+/// Words travel in pieces of this many bits, whose sums over 2^29 processes are exact doubles.
+const PIECE: u32 = 24;
+
+fn piece(word: u64) -> f64 {
+    (word % (1 << PIECE)) as f64
+}
+
+pub(super) struct Group {
+    pub n_global: u64,
+    pub offset: u64,
+    sum: Sum,
+    /// A halt on this process that the others have not heard of.
+    pending: Option<Halt>,
+    message: Vec<f64>,
+}
+
+impl Group {
+    pub fn new(n_global: u64, offset: u64, sum: Sum) -> Self {
+        Self { n_global, offset, sum, pending: None, message: Vec::with_capacity(16) }
+    }
+
+    /// Keeps `halt` for the next sum. The first error outranks later ones and any stop.
+    pub fn defer(&mut self, halt: Halt) {
+        if !matches!(self.pending, Some(Halt::Failed(_))) {
+            self.pending = Some(halt);
+        }
+    }
+
+    pub fn sum(&mut self, values: &mut [f64]) -> Step<()> {
+        let pending = self.pending.take();
+        self.message.clear();
+        self.message.extend_from_slice(values);
+        self.message.push(f64::from(pending.is_some()));
+        (self.sum)(&mut self.message)?;
+        if self.message.pop() != Some(0.0) {
+            return Err(self.common_halt(pending));
+        }
+        values.copy_from_slice(&self.message);
+        Ok(())
+    }
+
+    /// One more sum, after a flag was seen, gives every process the same status.
+    fn common_halt(&mut self, own: Option<Halt>) -> Halt {
+        let own = match own {
+            Some(Halt::Failed(error)) => Some(error),
+            _ => None,
+        };
+        let mut counts =
+            FAULTS.map(|(kind, _)| f64::from(own.as_ref().is_some_and(|own| own.kind() == kind)));
+        if let Err(error) = (self.sum)(&mut counts) {
+            return error.into();
+        }
+        match (FAULTS.into_iter().zip(counts).find(|&(_, count)| count != 0.0), own) {
+            (Some(((kind, _), _)), Some(own)) if own.kind() == kind => own.into(),
+            (Some(((kind, words), _)), _) => Error::new(kind, format!("{words} on another process")).into(),
+            (None, _) => Halt::Undecided,
+        }
+    }
+
+    /// Fails on all processes unless each gives the same words. `what` names them.
+    pub fn require_same(&mut self, words: impl Iterator<Item = u64>, what: &str) -> Step<()> {
+        let digest = piece(words.fold(0, |digest, word| scramble(digest ^ word)));
+        let mut sums = [1.0, digest];
+        self.sum(&mut sums)?;
+        if sums[1] != sums[0] * digest {
+            self.defer(Error::argument(format!("the processes disagree on {what}")).into());
+        }
+        self.sum(&mut [])
+    }
+
+    /// Checks that the processes' rows tile `0..n_global`, and pools their `entropy` into one word.
+    pub fn meet(&mut self, rows: usize, entropy: u64) -> Step<u64> {
+        // The marks of the parts' ends cancel exactly when the parts follow each other.
+        let mark = |row: u64| piece(scramble(row));
+        let span = mark(self.offset + rows as u64) - mark(self.offset);
+        let mut sums =
+            [rows as f64, span, piece(entropy), piece(entropy >> PIECE), piece(entropy >> (2 * PIECE))];
+        self.sum(&mut sums)?;
+        let [total, span, pooled @ ..] = sums;
+        if total != self.n_global as f64 || span != mark(self.n_global) - mark(0) {
+            return Err(Error::argument(format!(
+                "the processes' rows must cover n_global = {} once each, but they hold {total} rows, \
+                 or their offsets leave a gap or an overlap",
+                self.n_global
+            ))
+            .into());
+        }
+        Ok(pooled.iter().fold(0, |word, &part| scramble(word ^ part as u64)))
+    }
+}

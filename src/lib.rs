@@ -1,0 +1,38 @@
+//! Decides whether a large symmetric matrix is positive definite, shows a direction of negative
+//! curvature when it is not, and finds the shift that repairs it.
+//!
+//! A [`Solver`] works on an [`Operator`] (a matvec, and optionally a shifted solve) or on a stored
+//! [`Matrix`].
+//!
+//! ```
+//! use pdcert::{Solver, Verdict};
+//!
+//! // [2 3; 3 2] has the eigenvalues 5 and -1.
+//! let mut matvec = |x: &[f64], y: &mut [f64]| {
+//!     y[0] = 2.0 * x[0] + 3.0 * x[1];
+//!     y[1] = 3.0 * x[0] + 2.0 * x[1];
+//! };
+//! let mut solver = Solver::new(2)?;
+//! let outcome = solver.find_shift(&mut matvec)?;
+//! assert_eq!(outcome.verdict(), Verdict::Indefinite);
+//! assert!(outcome.shift().is_some_and(|shift| 1.0 < shift && shift <= 2.0));
+//! # Ok::<(), pdcert::Error>(())
+//! ```
+
+mod error;
+mod ffi;
+mod kernel;
+mod matrix;
+mod method;
+mod operator;
+mod options;
+mod outcome;
+mod run;
+mod solver;
+
+pub use error::{Error, ErrorKind};
+pub use matrix::constrained::Jacobian;
+pub use matrix::{Matrix, Triangle};
+pub use operator::{Operator, Solve};
+pub use outcome::{Evidence, Method, Outcome, Progress, Verdict};
+pub use solver::Solver;

@@ -1,0 +1,163 @@
+//! What a run reports.
+
+/// What the matrix is. With τ = tolerance · ‖A‖₂, the verdict is `Semidefinite` whenever
+/// |λmin| ≤ τ/10; between τ/10 and τ either true verdict may be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The budget ran out, the monitor stopped the run, or the run failed.
+    Undecided,
+    /// λmin > 0.
+    PositiveDefinite,
+    /// |λmin| ≤ τ.
+    Semidefinite,
+    /// λmin < 0, negative definite matrices included.
+    Indefinite,
+}
+
+/// What a verdict rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// There is no verdict.
+    None,
+    /// Wrong with at most the failure probability, over the random start and in exact arithmetic.
+    Probabilistic,
+    /// The witness was confirmed by a fresh matvec.
+    Checked,
+    /// Holds for the stored doubles, rounding errors included.
+    Proved,
+}
+
+/// A way to decide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The cheapest route for the input. As a result: no method was needed, or none ran.
+    Auto,
+    /// Neuenhofen's shift-and-invert power iteration.
+    Bisection,
+    /// Shift-and-invert Lanczos on a few descending shifts.
+    Ladder,
+    /// Conjugate gradients, which need no solve.
+    Cg,
+    /// A Cholesky factorization; for stored matrices only.
+    Cholesky,
+}
+
+/// The state of a run, as a monitor sees it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Matvecs so far.
+    pub matvecs: u64,
+    /// Solves so far.
+    pub solves: u64,
+    /// An estimate of the share of the work that is done. It rises from 0 to at most 1.
+    pub fraction: f64,
+}
+
+/// What a method has established. Methods update it as they go, so that a run that ends early
+/// keeps its bounds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Finding {
+    pub verdict: Verdict,
+    pub evidence: Evidence,
+    pub method: Method,
+    pub lower_bound: f64,
+    /// Finite exactly when there is a witness.
+    pub upper_bound: f64,
+    pub shift: Option<f64>,
+}
+
+impl Finding {
+    pub const NOTHING: Self = Self {
+        verdict: Verdict::Undecided,
+        evidence: Evidence::None,
+        method: Method::Auto,
+        lower_bound: f64::NEG_INFINITY,
+        upper_bound: f64::INFINITY,
+        shift: None,
+    };
+
+    /// Records the verdict. A definite matrix needs no shift and has no witness.
+    pub fn conclude(&mut self, verdict: Verdict, evidence: Evidence) {
+        (self.verdict, self.evidence) = (verdict, evidence);
+        if verdict == Verdict::PositiveDefinite {
+            (self.shift, self.upper_bound) = (Some(0.0), f64::INFINITY);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Counts {
+    pub matvecs: u64,
+    pub solves: u64,
+    pub shifts: u64,
+}
+
+/// The result of a solver's last run. With a margin c, all of it is about A − cI.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) finding: Finding,
+    pub(crate) counts: Counts,
+    pub(crate) seed: i64,
+    pub(crate) witness: Vec<f64>,
+}
+
+impl Outcome {
+    /// The verdict on A itself, after a shift search too.
+    pub fn verdict(&self) -> Verdict {
+        self.finding.verdict
+    }
+
+    /// What the verdict rests on.
+    pub fn evidence(&self) -> Evidence {
+        self.finding.evidence
+    }
+
+    /// The method that decided.
+    pub fn method(&self) -> Method {
+        self.finding.method
+    }
+
+    /// A unit vector v with vᵀAv = [`upper_bound`](Self::upper_bound): a direction of negative
+    /// curvature for an indefinite matrix, and a near-null vector for a semidefinite one.
+    pub fn witness(&self) -> Option<&[f64]> {
+        (self.finding.upper_bound < f64::INFINITY).then_some(&self.witness)
+    }
+
+    /// A lower bound on the least eigenvalue; −∞ if none is known.
+    pub fn lower_bound(&self) -> f64 {
+        self.finding.lower_bound
+    }
+
+    /// The witness's vᵀAv; +∞ if there is no witness.
+    pub fn upper_bound(&self) -> f64 {
+        self.finding.upper_bound
+    }
+
+    /// A shift that makes A + shift·I definite: 0 if A is, and `None` if none was sought or found.
+    pub fn shift(&self) -> Option<f64> {
+        self.finding.shift
+    }
+
+    /// The number of products with A.
+    pub fn matvec_count(&self) -> u64 {
+        self.counts.matvecs
+    }
+
+    /// The number of shifted solves.
+    pub fn solve_count(&self) -> u64 {
+        self.counts.solves
+    }
+
+    /// The number of factorizations.
+    pub fn shift_count(&self) -> u64 {
+        self.counts.shifts
+    }
+
+    /// The seed that replays the run.
+    pub fn seed(&self) -> i64 {
+        self.seed
+    }
+}
