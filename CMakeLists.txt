@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS Cargo.toml version_line REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" crate_version "${version_line}")
+project(pdcert VERSION ${crate_version} LANGUAGES C
+        DESCRIPTION "Decides whether a large symmetric matrix is positive definite")
+
+option(PDCERT_BUILD_TESTS "Build the C suite and the examples, and register them with ctest" OFF)
+option(PDCERT_BUILD_EXAMPLES "Build the C examples" OFF)
+option(PDCERT_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+set(PDCERT_INSTALL_CMAKEDIR "${CMAKE_INSTALL_LIBDIR}/cmake/pdcert")
+
+include(cmake/Cargo.cmake)
+include(cmake/Libraries.cmake)
+
+foreach(binding cpp fortran petsc)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/bindings/${binding}/CMakeLists.txt")
+    add_subdirectory(bindings/${binding})
+  endif()
+endforeach()
+
+if(PDCERT_INSTALL)
+  include(cmake/Package.cmake)
+endif()

@@ -1,0 +1,66 @@
+# Defines pdcert::static and pdcert::pdcert from the archive that cargo made.
+#
+# The shared library is linked here and not by cargo, whose cdylib has no SONAME.
+
+# What Rust's standard library needs (rustc --print native-static-libs). They are plain names because
+# find_package(Threads) fails in a project that enables Fortran alone.
+if(WIN32)
+  set(PDCERT_SYSTEM_LIBRARIES advapi32 bcrypt dbghelp ntdll userenv ws2_32)
+elseif(APPLE)
+  set(PDCERT_SYSTEM_LIBRARIES m)
+else()
+  set(PDCERT_SYSTEM_LIBRARIES pthread m rt ${CMAKE_DL_LIBS})
+endif()
+
+set(headers "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+
+cmake_path(GET PDCERT_ARCHIVE FILENAME archive_name)
+set(installed_archive "$<INSTALL_PREFIX>")
+cmake_path(APPEND installed_archive "${CMAKE_INSTALL_LIBDIR}" "${archive_name}")
+
+add_library(pdcert_static INTERFACE)
+add_library(pdcert::static ALIAS pdcert_static)
+add_dependencies(pdcert_static pdcert_cargo)
+set_target_properties(pdcert_static PROPERTIES EXPORT_NAME static)
+target_include_directories(pdcert_static INTERFACE ${headers})
+target_link_libraries(pdcert_static INTERFACE
+  "$<BUILD_INTERFACE:${PDCERT_ARCHIVE}>" "$<INSTALL_INTERFACE:${installed_archive}>" ${PDCERT_SYSTEM_LIBRARIES})
+
+add_library(pdcert_shared SHARED "${CMAKE_CURRENT_LIST_DIR}/shared.c")
+add_library(pdcert::pdcert ALIAS pdcert_shared)
+add_dependencies(pdcert_shared pdcert_cargo)
+set_target_properties(pdcert_shared PROPERTIES
+  OUTPUT_NAME pdcert EXPORT_NAME pdcert VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(pdcert_shared PUBLIC ${headers})
+target_link_libraries(pdcert_shared PRIVATE "${PDCERT_ARCHIVE}" ${PDCERT_SYSTEM_LIBRARIES})
+
+# The export list is the header's functions. Each is also named as required, which pulls it out of the
+# archive and fails the link if it is missing.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/pdcert.h)
+file(READ "${PROJECT_SOURCE_DIR}/include/pdcert.h" header)
+string(REGEX MATCHALL "pdcert_[a-z0-9_]+\\(" exports "${header}")
+list(TRANSFORM exports REPLACE "\\(" "")
+list(REMOVE_DUPLICATES exports)
+
+if(WIN32)
+  set(export_file "${PROJECT_BINARY_DIR}/pdcert.def")
+  list(JOIN exports "\n" lines)
+  file(CONFIGURE OUTPUT "${export_file}" CONTENT "EXPORTS\n${lines}\n")
+  target_sources(pdcert_shared PRIVATE "${export_file}")
+elseif(APPLE)
+  set(export_file "${PROJECT_BINARY_DIR}/pdcert.exports")
+  list(TRANSFORM exports PREPEND "_")
+  list(JOIN exports "\n" lines)
+  file(CONFIGURE OUTPUT "${export_file}" CONTENT "${lines}\n")
+  list(TRANSFORM exports PREPEND "LINKER:-u," OUTPUT_VARIABLE required)
+  target_link_options(pdcert_shared PRIVATE ${required} "LINKER:-exported_symbols_list,${export_file},-dead_strip")
+else()
+  set(export_file "${PROJECT_BINARY_DIR}/pdcert.map")
+  list(JOIN exports ";\n    " lines)
+  file(CONFIGURE OUTPUT "${export_file}" CONTENT "{\n  global:\n    ${lines};\n  local: *;\n};\n")
+  list(TRANSFORM exports PREPEND "LINKER:--undefined=" OUTPUT_VARIABLE required)
+  # nodelete: worker threads may still be winding down in the library's code when it is unloaded.
+  target_link_options(pdcert_shared PRIVATE ${required}
+    "LINKER:--version-script=${export_file},--no-undefined-version,--no-undefined,--gc-sections,-z,nodelete")
+endif()
+set_property(TARGET pdcert_shared APPEND PROPERTY LINK_DEPENDS "${export_file}")
