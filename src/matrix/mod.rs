@@ -1,6 +1,9 @@
 //! Stored matrices.
 
+mod backend;
 pub(crate) mod constrained;
+mod exact;
+mod view;
 
 use crate::Error;
 use crate::error::Step;
@@ -74,4 +77,9 @@ impl Matrix {
     ) -> Result<(), Error> {
         unimplemented!()
     }
+}
+
+/// Pursues `run.goal` on a matrix whose values are bound to `backend`.
+fn pursue(_run: &mut Run, _backend: &mut dyn backend::Backend) -> Step<()> {
+    unimplemented!()
 }
