@@ -31,6 +31,10 @@ mod run;
 mod solver;
 
 pub use error::{Error, ErrorKind};
+// For the command line's reader; not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use kernel::memory::available as available_memory;
 pub use matrix::constrained::Jacobian;
 pub use matrix::{Matrix, Triangle};
 pub use operator::{Operator, Solve};

@@ -24,7 +24,7 @@ macro_rules! zeroable {
 zeroable!(f64 f32 u8 i8 u16 i16 u32 i32 u64 i64 usize isize);
 
 /// The bytes that this process can still use, as far as the system tells.
-pub(crate) fn available() -> f64 {
+pub fn available() -> f64 {
     let read = |path: &str| std::fs::read_to_string(path).ok();
     let field = |text: &str, name: &str| -> Option<f64> {
         let rest = text.lines().find_map(|line| line.strip_prefix(name))?;

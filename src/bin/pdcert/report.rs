@@ -1,0 +1,192 @@
+//! An outcome in words, or as JSON.
+
+use std::path::Path;
+
+use pdcert::{Evidence, Method, Outcome, Verdict};
+use serde_json::json;
+
+use crate::args::{Goal, Options};
+use crate::input;
+
+/// The rows of a witness that are shown: this many at most, and no more once they hold this share.
+const MOST_ROWS: usize = 5;
+const ENOUGH_WEIGHT: f64 = 0.995;
+
+pub struct Report<'a> {
+    pub file: &'a Path,
+    pub n: usize,
+    /// The number of rows of J.
+    pub constraints: Option<usize>,
+    pub goal: Goal,
+    pub options: &'a Options,
+    pub outcome: &'a Outcome,
+}
+
+impl Report<'_> {
+    /// One line. A number that is infinite or absent is null.
+    pub fn json(&self) -> String {
+        let outcome = self.outcome;
+        let verdict = match outcome.verdict() {
+            Verdict::PositiveDefinite => "positive_definite",
+            Verdict::Semidefinite => "semidefinite",
+            Verdict::Indefinite => "indefinite",
+            Verdict::Undecided => "undecided",
+        };
+        let evidence = match outcome.evidence() {
+            Evidence::Proved => "proved",
+            Evidence::Checked => "checked",
+            Evidence::Probabilistic => "probabilistic",
+            _ => "none",
+        };
+        let rows = heaviest_rows(outcome.witness().unwrap_or_default());
+        let rows: Vec<_> = rows.iter().map(|(row, value)| json!({"row": row, "value": value})).collect();
+        let object = json!({
+            "file": self.file.to_string_lossy(),
+            "verdict": verdict,
+            "evidence": evidence,
+            "method": method_name(outcome.method()),
+            "n": self.n,
+            "lower_bound": outcome.lower_bound(),
+            "upper_bound": outcome.upper_bound(),
+            "shift": outcome.shift(),
+            "matvecs": outcome.matvec_count(),
+            "solves": outcome.solve_count(),
+            "shifts": outcome.shift_count(),
+            "seed": outcome.seed(),
+            "witness_rows": rows,
+        });
+        format!("{object}\n")
+    }
+
+    /// The verdict in a sentence, and a labelled line for each fact.
+    pub fn text(&self) -> String {
+        let mut text = format!("{}: {}\n", input::name(self.file), self.sentence());
+        let mut add = |label: &str, fact: String| text += &format!("  {label:<18}{fact}\n");
+        add("evidence", self.evidence());
+        if let Some(bounds) = self.bounds() {
+            add("least eigenvalue", bounds);
+        }
+        let rows = heaviest_rows(self.outcome.witness().unwrap_or_default());
+        if !rows.is_empty() {
+            let share = |(row, value): &(usize, f64)| match 100.0 * value * value {
+                ..0.5 => format!("{row} (<1%)"),
+                percent => format!("{row} ({percent:.0}%)"),
+            };
+            add("heaviest rows", rows.iter().map(share).collect::<Vec<_>>().join(", "));
+        } else if self.options.witness.is_some() {
+            add("witness", "none, so nothing was written".into());
+        }
+        if self.goal != Goal::Verdict {
+            // All its digits, as a rounded shift could be too small.
+            add("shift", self.outcome.shift().map_or("none was found".into(), |shift| format!("{shift:?}")));
+        }
+        add("work", self.work());
+        text
+    }
+
+    fn sentence(&self) -> String {
+        let mut subject = format!("the {0} by {0} matrix", self.n);
+        match self.options.margin {
+            0.0 => {}
+            margin @ ..0.0 => subject += &format!(" plus {:?} I", -margin),
+            margin => subject += &format!(" minus {margin:?} I"),
+        }
+        let space =
+            self.constraints.map(|m| format!(" on the null space of {}", count(m as u64, "constraint")));
+        let space = space.unwrap_or_default();
+        match self.outcome.verdict() {
+            Verdict::PositiveDefinite => format!("{subject} is positive definite{space}."),
+            Verdict::Semidefinite => {
+                format!("{subject} is semidefinite{space}: singular within the tolerance.")
+            }
+            Verdict::Indefinite => format!("{subject} is indefinite{space}."),
+            Verdict::Undecided => format!("{subject} is undecided{space}."),
+        }
+    }
+
+    fn evidence(&self) -> String {
+        let chance = self.options.failure_probability();
+        match self.outcome.evidence() {
+            Evidence::Proved => "proved, rounding errors included".into(),
+            Evidence::Checked => "checked: a product with the matrix confirms the witness".into(),
+            Evidence::Probabilistic => format!("probabilistic: wrong with a chance of at most {chance:e}"),
+            _ if self.options.require_proof => "none: no proof was found; try without --require-proof".into(),
+            _ => "none: try a larger --max-steps or --tolerance, or another --method".into(),
+        }
+    }
+
+    fn bounds(&self) -> Option<String> {
+        let (lower, upper) = (self.outcome.lower_bound(), self.outcome.upper_bound());
+        match (lower.is_finite(), upper.is_finite()) {
+            (true, true) => Some(format!("between {} and {}", outward(lower, -1.0), outward(upper, 1.0))),
+            (true, false) => Some(format!("at least {}", outward(lower, -1.0))),
+            (false, true) => Some(format!("at most {}", outward(upper, 1.0))),
+            (false, false) => None,
+        }
+    }
+
+    fn work(&self) -> String {
+        let outcome = self.outcome;
+        let counts = [
+            (outcome.shift_count(), "factorization"),
+            (outcome.solve_count(), "solve"),
+            (outcome.matvec_count(), "matvec"),
+        ];
+        let mut parts = vec![format!("method {}", method_name(outcome.method()))];
+        parts.extend(counts.iter().filter(|(n, _)| *n > 0).map(|&(n, noun)| count(n, noun)));
+        // A proof needs no replay.
+        if outcome.evidence() != Evidence::Proved {
+            parts.push(format!("seed {}", outcome.seed()));
+        }
+        parts.join(", ")
+    }
+}
+
+fn count(n: u64, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+fn method_name(method: Method) -> &'static str {
+    match method {
+        Method::Bisection => "bisection",
+        Method::Ladder => "ladder",
+        Method::Cg => "cg",
+        Method::Cholesky => "cholesky",
+        _ => "auto",
+    }
+}
+
+/// `bound` in three digits, rounded toward the sign of `direction` so that it is still a bound.
+fn outward(bound: f64, direction: f64) -> String {
+    let nearest = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
+    let mut rounded = nearest(bound);
+    // A thousandth is at most one unit of the third digit, so no three-digit number is skipped.
+    let mut moved = bound;
+    while (rounded - bound) * direction < 0.0 {
+        moved += direction * bound.abs() * 1e-3;
+        rounded = nearest(moved);
+        if moved == bound {
+            rounded = bound;
+        }
+    }
+    format!("{:?}", if rounded.is_finite() { rounded + 0.0 } else { bound })
+}
+
+/// The largest entries of a unit vector, with their rows counted from 1.
+fn heaviest_rows(witness: &[f64]) -> Vec<(usize, f64)> {
+    let mut heaviest: Vec<(usize, f64)> = Vec::new();
+    for (index, &value) in witness.iter().enumerate() {
+        let place = heaviest.partition_point(|(_, other)| other.abs() >= value.abs());
+        if place < MOST_ROWS {
+            heaviest.insert(place, (index + 1, value));
+            heaviest.truncate(MOST_ROWS);
+        }
+    }
+    let mut weight = 0.0;
+    heaviest.retain(|(_, value)| {
+        let needed = weight < ENOUGH_WEIGHT;
+        weight += value * value;
+        needed
+    });
+    heaviest
+}
