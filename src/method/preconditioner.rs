@@ -1,0 +1,167 @@
+//! The caller's preconditioner M, and the screens on it.
+//!
+//! CG's verdict needs M to be definite. An indefinite M that shares A's negative directions, as
+//! A's own inverse or diagonal does, lets CG converge with no sign of them. Certifying M in general
+//! costs as much as CG without it, so it is screened for the likely faults.
+
+use super::Work;
+use super::cg::Start;
+use super::lanczos::Lanczos;
+use super::polynomial::Recurrence;
+use super::subject::{Subject, finite, least_component};
+use super::units::{Asymmetry, Units};
+use crate::error::Step;
+use crate::{Error, ErrorKind};
+
+const NAME: &str = "preconditioner";
+/// Lanczos steps on M: enough to see a negative eigenvalue of about 1/50 of its norm at n = 1e6.
+const SCREEN_STEPS: usize = 30;
+/// Rounds of the sign screen. Each discards about half of the rows that are innocent.
+const SIGN_ROUNDS: usize = 8;
+/// CG that converges in so few steps has an M that is all but A's inverse.
+const INVERSE_STEPS: usize = 4;
+/// Room for a preconditioner in single precision.
+const ASYMMETRY: f64 = 1e-5;
+
+pub(super) struct Preconditioner {
+    units: Units,
+    /// An estimate of ‖M‖ from below.
+    size: f64,
+    /// Whether M is known to be definite.
+    certain: bool,
+}
+
+fn call(subject: &mut Subject, x: &[f64], y: &mut [f64]) -> Step<()> {
+    subject.operator.precondition(x, y).or_else(|error| subject.run.space.raise(error))
+}
+
+fn not_definite() -> Error {
+    Error::argument("the preconditioner is not positive definite, so CG's verdict would mean nothing")
+}
+
+impl Preconditioner {
+    pub fn meet(subject: &mut Subject, work: &mut Work) -> Step<Self> {
+        let trusted = subject.trust.preconditioner;
+        let Asymmetry { units, size: asymmetry } = Units::measure(subject, work, NAME, 0.0, !trusted, call)?;
+        let mut preconditioner = Self { units, size: 0.0, certain: trusted };
+        if trusted {
+            return Ok(preconditioner);
+        }
+        let diagonal = preconditioner.screen_signs(subject, work)?;
+        let start = Start::shared(subject);
+        let steps = if diagonal { 1 } else { SCREEN_STEPS };
+        let screen = search(subject, work, start, steps, |subject, x, y, _| units.call(subject, x, y, call))?;
+        (preconditioner.size, preconditioner.certain) = (screen.size, diagonal || screen.certified);
+        if asymmetry > ASYMMETRY * screen.size {
+            let message = format!(
+                "the preconditioner is not symmetric, or not a fixed linear map: x'My and y'Mx differ by {:.1e} \
+                 of its norm for random x and y",
+                asymmetry / screen.size
+            );
+            return Err(Error::new(ErrorKind::NotSymmetric, message).into());
+        }
+        if screen.refuted { Err(not_definite().into()) } else { Ok(preconditioner) }
+    }
+
+    /// Sets z = M r, and returns rᵀr and rᵀz.
+    pub fn apply_to_residual(&self, subject: &mut Subject, r: &[f64], z: &mut [f64]) -> Step<[f64; 2]> {
+        self.units.call(subject, r, z, call)?;
+        let [rr, rz] = finite(subject.space().pass([], [r, z], |[], [r, z]| ([], [r * r, r * z]))?, NAME)?;
+        if rz <= 0.0 && rr > 1e-200 { Err(not_definite().into()) } else { Ok([rr, rz]) }
+    }
+
+    /// Looks for negative curvature on the rows where x and Mx differ in sign, which finds a
+    /// negative entry of a diagonal or nearly diagonal M at any size. Returns whether M is diagonal
+    /// and positive.
+    fn screen_signs(&self, subject: &mut Subject, work: &mut Work) -> Step<bool> {
+        let [x, mx, y, my, _] = work;
+        let stream = subject.run.fresh_stream();
+        subject.space().gaussian(stream, x)?;
+        for round in 0..SIGN_ROUNDS {
+            self.apply_to_residual(subject, x, mx)?;
+            let [suspects] =
+                subject.space().pass([], [x, mx], |[], [x, mx]| ([], [f64::from(suspect(x, mx))]))?;
+            if suspects == 0.0 {
+                return Ok(round == 0 && self.is_diagonal(subject, x, mx, y, my)?);
+            }
+            subject.space().local_pass([x], [mx], |[x], [mx]| ([if suspect(x, mx) { x } else { 0.0 }], []));
+        }
+        Ok(false)
+    }
+
+    /// A diagonal M commutes with any other diagonal matrix; for a random one, no other M does.
+    fn is_diagonal(
+        &self,
+        subject: &mut Subject,
+        x: &[f64],
+        mx: &[f64],
+        y: &mut [f64],
+        my: &mut [f64],
+    ) -> Step<bool> {
+        let stream = subject.run.fresh_stream();
+        subject.space().gaussian(stream, y)?;
+        self.apply_to_residual(subject, y, my)?;
+        let [misfits] = subject.space().pass([], [x, mx, y, my], |[], [x, mx, y, my]| {
+            ([], [f64::from((x * my - y * mx).abs() > 1e-14 * (x * my).abs())])
+        })?;
+        Ok(misfits == 0.0)
+    }
+
+    /// Fails if M is shown to be indefinite after CG on A − floor·I has converged in `steps`.
+    ///
+    /// Convergence with an inverse says nothing of signs. Then W = (A − floor·I)/‖A‖ + M/‖M‖ has
+    /// the same signs as A − floor·I and the square root of its condition number, so W is certified.
+    pub fn vouch(&self, subject: &mut Subject, work: &mut Work, floor: f64, steps: usize) -> Step<()> {
+        if self.certain || steps > INVERSE_STEPS {
+            return Ok(());
+        }
+        let (a, m) = (1.0 / (subject.magnitude + floor.abs()), 1.0 / self.size);
+        let start = Start::shared(subject);
+        let blend = search(subject, work, start, usize::MAX, |subject, x, y, mx| {
+            subject.apply(x, y)?;
+            self.units.call(subject, x, mx, call)?;
+            subject
+                .space()
+                .local_pass([y], [x, mx], move |[ax], [x, mx]| ([a * (ax - floor * x) + m * mx], []));
+            Ok(())
+        })?;
+        if blend.refuted { Err(not_definite().into()) } else { Ok(()) }
+    }
+}
+
+fn suspect(x: f64, mx: f64) -> bool {
+    x != 0.0 && x * mx <= 0.0
+}
+
+struct Search {
+    certified: bool,
+    refuted: bool,
+    /// The largest length of the image of a Lanczos vector, roughly.
+    size: f64,
+}
+
+/// Lanczos on `apply`, whose last argument is scratch, until the sign of its least eigenvalue shows.
+fn search(
+    subject: &mut Subject,
+    work: &mut Work,
+    start: Start,
+    max_steps: usize,
+    apply: impl Fn(&mut Subject, &[f64], &mut [f64], &mut [f64]) -> Step<()>,
+) -> Step<Search> {
+    let [before, current, image, scratch, _] = work;
+    let mut lanczos = Lanczos::start(subject.space(), [before, current, image], start.stream)?;
+    let threshold = lanczos.length / least_component(start.risk);
+    let mut at_zero = Recurrence::at(0.0);
+    let mut found = Search { certified: false, refuted: false, size: 0.0 };
+    for _ in 0..max_steps {
+        apply(subject, lanczos.current, lanczos.image, scratch)?;
+        let step = lanczos.step_on_image(subject.space(), NAME)?;
+        found.size = found.size.max(step.alpha.hypot(step.beta));
+        found.refuted = at_zero.step(step) >= 0.0;
+        found.certified = !found.refuted && at_zero.value.size >= threshold;
+        if found.refuted || found.certified || lanczos.exhausted() {
+            break;
+        }
+    }
+    Ok(found)
+}
