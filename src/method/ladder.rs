@@ -43,7 +43,7 @@ enum RungEnd {
     Descend,
     /// The shift is singular, or too near that for an accurate solve.
     MovePole,
-    /// A witness did not hold, or the recurrence cannot go on.
+    /// A witness did not hold, or the recurrence cannot go on, or its blur hides the rest.
     Misled,
 }
 
@@ -65,7 +65,8 @@ impl Probe for Ladder<'_> {
                 ledger.reset(lanczos.length / least_component(start.risk));
                 lanczos
             };
-            let mut climb = Climb { lanczos, directions: [above, below], ledger, target, first_distance };
+            let mut climb =
+                Climb { lanczos, directions: [above, below], ledger, target, first_distance, blur: 0.0 };
             let mut held = subject.solves.shift.filter(|_| nudge == 1.0);
             loop {
                 let pole = place_pole(target, subject.floor(), *ratio, nudge, held.take());
@@ -111,6 +112,8 @@ struct Climb<'w> {
     target: Target,
     /// From the floor to the level when the probe began; for the progress.
     first_distance: f64,
+    /// The largest blur of the solves in the ledger: it is taken off what the ledger excludes.
+    blur: f64,
 }
 
 impl Climb<'_> {
@@ -134,6 +137,7 @@ impl Climb<'_> {
             let Some(solution) = subject.solve(pole, check, self.lanczos.current, self.lanczos.image)? else {
                 return Ok(RungEnd::MovePole);
             };
+            self.blur = self.blur.max(solution.blur);
             self.update_directions(subject, s, weights);
             let step = self.lanczos.step(subject.space(), s, solution.dot)?;
             for (k, (recurrence, sign)) in ends.iter_mut().enumerate() {
@@ -151,10 +155,10 @@ impl Climb<'_> {
             if self.record(subject, step) {
                 return Ok(RungEnd::Answered);
             }
-            if self.lanczos.exhausted() || self.ledger.is_full() {
+            let open = target.level - subject.floor();
+            if self.lanczos.exhausted() || self.ledger.is_full() || open < 4.0 * self.blur {
                 return Ok(RungEnd::Misled);
             }
-            let open = target.level - subject.floor();
             let strength_before = std::mem::replace(&mut strength, self.strength_at_goal());
             // A new shift costs its price, and a step or two to regain speed.
             let price = subject.run.options.shift_cost + 2.0;
@@ -184,7 +188,9 @@ impl Climb<'_> {
     fn record(&mut self, subject: &mut Subject, step: Coefficients) -> bool {
         let target = self.target;
         self.ledger.record(step);
-        let floor = self.ledger.extend(subject.floor(), target.floor(), target.level);
+        let goal = target.floor() + self.blur;
+        let reached = self.ledger.extend(subject.floor(), goal, target.level + self.blur);
+        let floor = if reached < goal { (reached - self.blur).max(subject.floor()) } else { target.floor() };
         subject.raise_floor(floor);
         let descended = (self.first_distance / (target.level - floor)).ln();
         subject.run.advance(descended / (self.first_distance / target.gap).ln());
@@ -193,8 +199,8 @@ impl Climb<'_> {
         }
         // The last step usually overshoots, which gives a better bound for nothing. The solves'
         // errors are taken off it.
-        let beyond = self.ledger.extend(floor, 3.0 * subject.magnitude, floor - target.gap);
-        subject.raise_floor(beyond - subject.resolution / 4.0);
+        let beyond = self.ledger.extend(goal, 3.0 * subject.magnitude, goal - target.gap.max(self.blur));
+        subject.raise_floor(beyond - self.blur - subject.resolution / 4.0);
         true
     }
 }

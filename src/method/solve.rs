@@ -11,6 +11,10 @@ use crate::{Error, ErrorKind, Solve};
 const GOOD_ROUNDINGS: f64 = 24.0;
 /// Refinement that stalls under this many roundings has met the matvec's own errors.
 const STALL_ROUNDINGS: f64 = 300.0;
+/// With constraints, refinement cannot mend the errors that an ill-conditioned J causes. They pass
+/// as blur while they are under this share of x, over √n: a stale factor that hides an eigenvalue
+/// leaves about 1/√n.
+const BLUR_LIMIT: f64 = 1e-3;
 /// Shifts in a row that may fail before the solve is blamed and not the shift.
 const ATTEMPTS: u32 = 4;
 
@@ -23,6 +27,8 @@ pub(super) struct Solves {
     /// Whether a solve at this shift was accurate with no refinement, and whether one was not.
     passed: bool,
     refined: bool,
+    /// The blur of the solves at this shift.
+    blur: f64,
     /// Twice the error at which refinement has stalled: not worth pursuing again.
     stall_level: f64,
     /// Failures since the last success at a first solve, and the cause of the first of them.
@@ -40,6 +46,8 @@ pub(super) struct Solution {
     pub dot: f64,
     /// ‖x‖.
     pub length: f64,
+    /// How far its errors may move an eigenvalue, where that is more than the resolution covers.
+    pub blur: f64,
     rhs_length: f64,
 }
 
@@ -92,7 +100,7 @@ impl Subject<'_, '_> {
         let new_shift = self.solves.shift != Some(shift);
         if new_shift {
             self.solves.previous_shift = self.solves.shift.replace(shift);
-            (self.solves.passed, self.solves.refined) = (false, false);
+            (self.solves.passed, self.solves.refined, self.solves.blur) = (false, false, 0.0);
             self.run.counts.shifts += 1;
         }
         self.run.counts.solves += 1;
@@ -120,7 +128,7 @@ impl Subject<'_, '_> {
                 if self.constrained { "; the constraints may be dependent" } else { "" }
             ))));
         }
-        let solution = Solution { dot, length: xx.sqrt(), rhs_length: bb.sqrt() };
+        let solution = Solution { dot, length: xx.sqrt(), blur: self.solves.blur, rhs_length: bb.sqrt() };
         // An LU that divides by a zero pivot reports a singular shift in this way.
         Ok(finite([dot, xx, extra], "solve").map(|_| (solution, extra)))
     }
@@ -159,12 +167,15 @@ impl Subject<'_, '_> {
         correction: &mut Vec<f64>,
     ) -> Step<Result<Solution, Error>> {
         let shift = pole.shift;
+        let root_n = (self.space().global_rows() as f64).sqrt();
         let rounding = UNIT_ROUNDOFF * (self.magnitude + shift.abs());
-        // A residual shows a change of one entry of A diluted by √n.
-        let harmless = self.resolution / 16.0 / (self.space().global_rows() as f64).sqrt();
-        let good = (GOOD_ROUNDINGS * rounding).max(harmless).max(self.solves.stall_level);
         // A quarter of the resolution is what separates "definite" from zero.
         let bearable = (self.resolution / 4.0).min(STALL_ROUNDINGS * rounding + 1e3 * self.asymmetry);
+        // A residual shows a change of one entry of A diluted by √n.
+        let harmless = self.resolution / 16.0 / root_n;
+        // With constraints the error is that of two solves, and of the multipliers.
+        let usual = if self.constrained { bearable } else { GOOD_ROUNDINGS * rounding };
+        let good = usual.max(harmless).max(self.solves.stall_level);
 
         let mut first: Option<Mismatch> = None;
         let mut previous = f64::INFINITY;
@@ -176,8 +187,7 @@ impl Subject<'_, '_> {
             })?;
             let [rr, rx] = finite(sums, "matvec")?;
             let length = solution.length;
-            let mut error = rr.sqrt() / length;
-            let mut corrected = false;
+            let (mut error, mut blurs) = (rr.sqrt() / length, false);
             if self.constrained {
                 // The residual holds Jᵀy, which only another solve can project out.
                 let step;
@@ -188,25 +198,31 @@ impl Subject<'_, '_> {
                 // x vanishes when b is orthogonal to the null space; its errors do not.
                 let size = length + solution.rhs_length / (self.magnitude + shift.abs());
                 error = step / size * pole.distance.min(solution.rhs_length / size);
-                corrected = true;
+                blurs = step / size * root_n <= BLUR_LIMIT;
                 if first.is_none() {
                     self.require_feasible(x, size)?;
                 }
             }
             let mismatch = *first.get_or_insert(Mismatch { error, along: rx / (length * length) });
             let stalled = error.is_nan() || error >= previous / 2.0;
-            if error <= good || (stalled && error <= bearable) {
-                if stalled {
+            if stalled && (error > good || error.is_nan()) {
+                if error <= bearable {
                     self.solves.stall_level = bearable.min(2.0 * error);
+                } else if blurs {
+                    // Later solves may go unchecked, and be a few times worse.
+                    self.solves.blur = self.solves.blur.max(10.0 * error.max(previous));
+                } else {
+                    return Ok(Err(self.diagnose(shift, mismatch)));
                 }
+            }
+            if error <= good || stalled {
+                self.solves.refined |=
+                    mismatch.error > good.max(self.solves.stall_level).max(self.solves.blur);
                 self.solves.passed = true;
-                return Ok(Ok(solution));
+                return Ok(Ok(Solution { blur: self.solves.blur, ..solution }));
             }
-            if stalled {
-                return Ok(Err(self.diagnose(shift, mismatch)));
-            }
-            (previous, self.solves.refined) = (error, true);
-            if !corrected {
+            previous = error;
+            if !self.constrained {
                 match self.correct(shift, b, x, residual, correction)? {
                     Ok((better, _)) => solution = better,
                     Err(cause) => return Ok(Err(cause)),
