@@ -1,0 +1,178 @@
+"""The comparisons: which matrices, which peer, and the ratio that pdcert aims for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+from runner import Measurement, Runner
+from truth import Problem, public_matrices
+
+PEER_NAMES = {"cholmod": "CHOLMOD", "spectra": "Spectra"}
+COEFFICIENTS = ("constant", "irregular")
+THIN_BANDS = (1, 2, 4, 8, 16)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table. With several problems, its times are geometric means."""
+
+    name: str
+    work: str
+    problems: list[Problem]
+    side: str
+    peer: str
+    target: float | None = None
+
+    @property
+    def peer_name(self) -> str:
+        return PEER_NAMES.get(self.peer, self.peer)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A row's measurements, one for each problem."""
+
+    row: Row
+    ours: list[Measurement]
+    peers: list[Measurement]
+
+    @property
+    def ratio(self) -> float:
+        return mean_seconds(self.peers) / mean_seconds(self.ours)
+
+
+def mean_seconds(measurements: list[Measurement]) -> float:
+    return geometric_mean(measurement.seconds for measurement in measurements)
+
+
+def measure(runner: Runner, row: Row, with_peer: bool = True) -> Result:
+    """Both sides take each problem in turn, so that a drift of the machine's speed meets both."""
+    result = Result(row, [], [])
+    for problem in row.problems:
+        result.ours.append(runner.best(problem, row.side))
+        if with_peer:
+            result.peers.append(runner.best(problem, row.peer))
+    return result
+
+
+def generated_rows(scale: float) -> list[Row]:
+    """The rows on generated matrices, with `scale` times the usual number of matrix rows."""
+    cube, square = round(64 * scale ** (1 / 3)), round(700 * scale**0.5)
+    long, wide = round(4e6 * scale), round(1e6 * scale)
+    families = [
+        ("mesh3d", f"3D mesh, {cube}³ rows", f"mesh:3:{cube}", "stored", "cholmod", 15),
+        (
+            "mesh2d",
+            f"2D mesh, {square}² rows",
+            f"mesh:2:{square}",
+            "stored",
+            "cholmod",
+            1,
+        ),
+        *(
+            (
+                f"band{kd}",
+                f"Band, {long:,} rows, half-bandwidth {kd}",
+                f"band:{long}:{kd}",
+                "stored",
+                "dpbtrf",
+                4,
+            )
+            for kd in THIN_BANDS
+        ),
+        (
+            "band64",
+            f"Band, {wide:,} rows, half-bandwidth 64",
+            f"band:{wide}:64",
+            "stored",
+            "dpbtrf",
+            1.5,
+        ),
+        (
+            "tridiagonal",
+            f"Tridiagonal, {long:,} rows",
+            f"band:{long}:1",
+            "stored",
+            "dpttrf",
+            1.5,
+        ),
+        *(
+            (
+                f"dense{usual}",
+                f"Dense, {n:,} rows",
+                f"dense:{n}",
+                "proved",
+                "dpotrf",
+                0.9,
+            )
+            for usual in (500, 4000)
+            for n in [max(4, round(usual * scale))]
+        ),
+        (
+            "matvec",
+            f"Matvec only, 3D mesh, {cube}³ rows",
+            f"mesh:3:{cube}",
+            "matvec",
+            "spectra",
+            2,
+        ),
+    ]
+    return [
+        Row(
+            f"{name}-{kind}",
+            f"{work}, {kind}",
+            [Problem(f"{problem}:{kind}")],
+            side,
+            peer,
+            target,
+        )
+        for name, work, problem, side, peer, target in families
+        for kind in COEFFICIENTS
+    ]
+
+
+def public_rows(corpus: Path, scale: float) -> list[Row]:
+    """The rows on public matrices. A reduced scale leaves the large ones out."""
+    every = public_matrices(corpus, most_rows=1e5 * scale)
+    definite = [problem for problem in every if problem.kind == "positive_definite"]
+    indefinite = [problem for problem in every if problem.kind == "indefinite"]
+    rows = [
+        Row(
+            "definite",
+            f"{len(definite)} definite public matrices",
+            definite,
+            "stored",
+            "cholmod",
+            1,
+        ),
+        Row(
+            "indefinite",
+            f"{len(indefinite)} indefinite public matrices",
+            indefinite,
+            "stored",
+            "cholmod",
+            5,
+        ),
+        Row(
+            "callbacks",
+            f"LU callbacks, ladder, {len(every)} public matrices",
+            every,
+            "ladder",
+            "bisection",
+            10,
+        ),
+    ]
+    return [row for row in rows if row.problems]
+
+
+def tiny_rows() -> list[Row]:
+    """The cost of one call."""
+    dense, sparse = [Problem("dense:10:irregular")], [Problem("mesh:1:10:irregular")]
+    return [
+        Row("tiny-dense", "Dense, new handles", dense, "stored", "dpotrf"),
+        Row("tiny-dense-reused", "Dense, reused handles", dense, "reused", "dpotrf"),
+        Row("tiny-sparse", "Sparse, new handles", sparse, "stored", "cholmod"),
+        Row(
+            "tiny-sparse-reused", "Sparse, reused handles", sparse, "reused", "cholmod"
+        ),
+    ]
