@@ -1,6 +1,8 @@
 //! Sums over processes. Each sum carries a flag, so that a fault on one process ends the run on all
 //! of them at the same point.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::scramble;
 use crate::error::{Halt, Step};
 use crate::{Error, ErrorKind};
@@ -28,7 +30,7 @@ fn piece(word: u64) -> f64 {
 pub(super) struct Group {
     pub n_global: u64,
     pub offset: u64,
-    sum: Sum,
+    sum: Arc<Mutex<Sum>>,
     /// A halt on this process that the others have not heard of.
     pending: Option<Halt>,
     message: Vec<f64>,
@@ -36,7 +38,18 @@ pub(super) struct Group {
 
 impl Group {
     pub fn new(n_global: u64, offset: u64, sum: Sum) -> Self {
-        Self { n_global, offset, sum, pending: None, message: Vec::with_capacity(16) }
+        Self {
+            n_global,
+            offset,
+            sum: Arc::new(Mutex::new(sum)),
+            pending: None,
+            message: Vec::with_capacity(16),
+        }
+    }
+
+    /// A second handle on the same processes.
+    pub fn twin(&self) -> Self {
+        Self { sum: Arc::clone(&self.sum), pending: None, message: Vec::with_capacity(16), ..*self }
     }
 
     /// Keeps `halt` for the next sum. The first error outranks later ones and any stop.
@@ -51,7 +64,7 @@ impl Group {
         self.message.clear();
         self.message.extend_from_slice(values);
         self.message.push(f64::from(pending.is_some()));
-        (self.sum)(&mut self.message)?;
+        self.sum.lock().unwrap_or_else(PoisonError::into_inner)(&mut self.message)?;
         if self.message.pop() != Some(0.0) {
             return Err(self.common_halt(pending));
         }
@@ -67,7 +80,7 @@ impl Group {
         };
         let mut counts =
             FAULTS.map(|(kind, _)| f64::from(own.as_ref().is_some_and(|own| own.kind() == kind)));
-        if let Err(error) = (self.sum)(&mut counts) {
+        if let Err(error) = self.sum.lock().unwrap_or_else(PoisonError::into_inner)(&mut counts) {
             return error.into();
         }
         match (FAULTS.into_iter().zip(counts).find(|&(_, count)| count != 0.0), own) {

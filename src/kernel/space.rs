@@ -31,6 +31,11 @@ impl Space {
         Self { rows, threads: 1, team: None, faer_pool: None, group: None }
     }
 
+    /// The same rows, threads and processes, for an operator that works while a method holds `self`.
+    pub fn twin(&self) -> Self {
+        Self { threads: self.threads, group: self.group.as_ref().map(Group::twin), ..Self::new(self.rows) }
+    }
+
     /// The number of rows on this process.
     pub fn rows(&self) -> usize {
         self.rows

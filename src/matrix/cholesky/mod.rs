@@ -1,0 +1,227 @@
+//! A Cholesky factor from faer, dense or sparse, seen as a row of dense panels. Solves, the vector of
+//! a breakdown and the rounding bounds are written once, on panels. Rows are in pivot order.
+
+mod bound;
+mod residual;
+mod solve;
+
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
+use faer::sparse::SparseColMatRef;
+use faer::sparse::linalg::cholesky::{simplicial, supernodal};
+use faer::{MatMut, Par};
+
+use crate::kernel::{Space, memory};
+use crate::{Error, ErrorKind};
+pub(super) use residual::EntryVisitor;
+
+/// Below this many operations, waking faer's threads costs more than they save.
+const THREADED_FLOPS: f64 = 1e8;
+/// Doubles in a cache line.
+const LINE: usize = 8;
+
+pub(super) enum Layout {
+    /// One panel of n columns.
+    Dense(usize),
+    /// A panel for each column.
+    Simplicial(simplicial::SymbolicSimplicialCholesky<usize>),
+    Supernodal(supernodal::SymbolicSupernodalCholesky<usize>),
+}
+
+/// Adjacent columns with one pattern: a lower triangle, and full rows below it.
+#[derive(Clone, Copy)]
+struct Panel<'a> {
+    first: usize,
+    width: usize,
+    /// The rows under the triangle, in rising order.
+    below: &'a [usize],
+    /// Where the values start, and the distance between their columns.
+    start: usize,
+    stride: usize,
+}
+
+impl Panel<'_> {
+    /// Column `first + k` from its diagonal entry down: the part in the triangle, and the part below.
+    #[inline(always)]
+    fn column<'v>(&self, values: &'v [f64], k: usize) -> (&'v [f64], &'v [f64]) {
+        values[self.start + k * self.stride..][k..self.width + self.below.len()].split_at(self.width - k)
+    }
+}
+
+pub(super) struct Factor {
+    layout: Layout,
+    /// The entries of L that are not zero by structure, and the operations that compute them.
+    entries: f64,
+    flops: f64,
+    /// Empty until it is needed.
+    values: Vec<f64>,
+    /// The pivot at which the last factorization broke down.
+    breakdown: usize,
+}
+
+/// Columns start on cache lines, and an odd number of lines apart, so that they share no cache set.
+fn dense_stride(n: usize) -> usize {
+    if n <= 4 * LINE { n } else { (n.div_ceil(LINE) | 1) * LINE }
+}
+
+/// Workspace for faer.
+pub(super) fn scratch(request: StackReq) -> Result<MemBuffer, Error> {
+    memory::ensure(request.size_bytes() as f64, "the workspace of a factorization")?;
+    MemBuffer::try_new(request).map_err(|_| out_of_memory())
+}
+
+pub(super) fn out_of_memory() -> Error {
+    Error::new(ErrorKind::Memory, "not enough memory to factor the matrix; CG needs no factor")
+}
+
+/// Runs `body` on faer's threads if `flops` operations are worth them.
+pub(super) fn with_threads<T: Send>(space: &mut Space, flops: f64, body: impl FnOnce(Par) -> T + Send) -> T {
+    if flops < THREADED_FLOPS { body(Par::Seq) } else { space.with_faer(body) }
+}
+
+impl Factor {
+    pub fn dense(n: usize) -> Self {
+        let size = n as f64;
+        Self::new(Layout::Dense(n), size * (size + 1.0) / 2.0, size.powi(3) / 3.0)
+    }
+
+    pub fn new(layout: Layout, entries: f64, flops: f64) -> Self {
+        Self { layout, entries, flops, values: Vec::new(), breakdown: 0 }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn rows(&self) -> usize {
+        match &self.layout {
+            Layout::Dense(n) => *n,
+            Layout::Simplicial(symbolic) => symbolic.nrows(),
+            Layout::Supernodal(symbolic) => symbolic.nrows(),
+        }
+    }
+
+    fn value_count(&self) -> usize {
+        match &self.layout {
+            Layout::Dense(n) => n.saturating_mul(dense_stride(*n)).saturating_add(LINE),
+            Layout::Simplicial(symbolic) => symbolic.len_val(),
+            Layout::Supernodal(symbolic) => symbolic.len_val(),
+        }
+    }
+
+    /// Whether the values are allocated, or could be.
+    pub fn fits(&self) -> bool {
+        !self.values.is_empty() || memory::ensure(8.0 * self.value_count() as f64, "").is_ok()
+    }
+
+    fn allocate(&mut self) -> Result<(), Error> {
+        if self.values.is_empty() {
+            let purpose = format_args!("a Cholesky factor with {} entries", self.entries);
+            self.values = memory::zeros(self.value_count(), purpose)?;
+        }
+        Ok(())
+    }
+
+    fn panel_count(&self) -> usize {
+        match &self.layout {
+            Layout::Dense(_) => 1,
+            Layout::Simplicial(symbolic) => symbolic.nrows(),
+            Layout::Supernodal(symbolic) => symbolic.n_supernodes(),
+        }
+    }
+
+    #[inline(always)]
+    fn panel(&self, index: usize) -> Panel<'_> {
+        match &self.layout {
+            &Layout::Dense(n) => {
+                let start = self.values.as_ptr().align_offset(8 * LINE).min(LINE);
+                Panel { first: 0, width: n, below: &[], start, stride: dense_stride(n) }
+            }
+            Layout::Simplicial(symbolic) => {
+                let (start, end) = (symbolic.col_ptr()[index], symbolic.col_ptr()[index + 1]);
+                Panel {
+                    first: index,
+                    width: 1,
+                    below: &symbolic.row_idx()[start + 1..end],
+                    start,
+                    stride: end - start,
+                }
+            }
+            Layout::Supernodal(symbolic) => {
+                let (first, end) = (symbolic.supernode_begin()[index], symbolic.supernode_end()[index]);
+                let (below, start) = (symbolic.supernode(index).pattern(), symbolic.col_ptr_for_val()[index]);
+                Panel { first, width: end - first, below, start, stride: end - first + below.len() }
+            }
+        }
+    }
+
+    fn panels(&self) -> impl DoubleEndedIterator<Item = Panel<'_>> {
+        (0..self.panel_count()).map(|index| self.panel(index))
+    }
+
+    /// The array of a dense layout, for the caller to put a lower triangle in, and its stride.
+    pub fn dense_array(&mut self) -> Result<(&mut [f64], usize), Error> {
+        self.allocate()?;
+        let Panel { start, stride, width, .. } = self.panel(0);
+        Ok((&mut self.values[start..][..stride * width], stride))
+    }
+
+    /// Factors what is in the dense array. Returns whether all pivots were positive.
+    pub fn factor_dense(&mut self, space: &mut Space) -> Result<bool, Error> {
+        let (n, flops) = (self.rows(), self.flops);
+        let (array, stride) = self.dense_array()?;
+        let mut buffer = scratch(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()))?;
+        let matrix = MatMut::from_column_major_slice_with_stride_mut(array, n, n, stride);
+        let ended = with_threads(space, flops, |par| {
+            cholesky_in_place(matrix, Default::default(), par, MemStack::new(&mut buffer), Default::default())
+        });
+        Ok(self.note(ended.err(), 0))
+    }
+
+    /// Factors a sparse matrix: its upper triangle for a simplicial layout, and its lower one for a
+    /// supernodal one. Returns whether all pivots were positive.
+    pub fn factor_sparse(
+        &mut self,
+        space: &mut Space,
+        matrix: SparseColMatRef<usize, f64>,
+    ) -> Result<bool, Error> {
+        self.allocate()?;
+        let (values, exact) = (&mut self.values, Default::default());
+        match &self.layout {
+            Layout::Dense(_) => unreachable!("a dense layout is factored in its array"),
+            Layout::Simplicial(symbolic) => {
+                let request =
+                    simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(symbolic.nrows());
+                let mut buffer = scratch(request)?;
+                let stack = MemStack::new(&mut buffer);
+                let ended =
+                    simplicial::factorize_simplicial_numeric_llt(values, matrix, exact, symbolic, stack);
+                // Here alone faer counts pivots from 1.
+                Ok(self.note(ended.err(), 1))
+            }
+            Layout::Supernodal(symbolic) => {
+                let ended = with_threads(space, self.flops, |par| {
+                    let params = Default::default();
+                    let request = supernodal::factorize_supernodal_numeric_llt_scratch::<usize, f64>(
+                        symbolic, par, params,
+                    );
+                    let mut buffer = scratch(request)?;
+                    let stack = MemStack::new(&mut buffer);
+                    Ok(supernodal::factorize_supernodal_numeric_llt(
+                        values, matrix, exact, symbolic, par, stack, params,
+                    ))
+                });
+                ended.map(|ended| self.note(ended.err(), 0))
+            }
+        }
+    }
+
+    /// With a finite diagonal, a pivot can only fall, so faer's test of its sign also catches any
+    /// overflow or NaN in its row.
+    fn note(&mut self, failure: Option<LltError>, base: usize) -> bool {
+        if let Some(LltError::NonPositivePivot { index }) = failure {
+            self.breakdown = index - base;
+        }
+        failure.is_none()
+    }
+}

@@ -1,0 +1,188 @@
+//! A sparse matrix with the values of one run, as a back end.
+
+use super::analysis::Analysis;
+use super::lu::Lu;
+use super::pattern::Pattern;
+use super::values::{Accuracy, Values};
+use super::{Kept, cost, survey};
+use crate::error::Step;
+use crate::kernel::{Space, memory};
+use crate::matrix::backend::{Backend, Factored, Forecast, Survey};
+use crate::matrix::balance::Balance;
+use crate::matrix::exact::ExactSum;
+use crate::matrix::slices::dot;
+use crate::matrix::view::View;
+use crate::{Error, ErrorKind, Method, Solve};
+
+pub(super) struct Bound<'a> {
+    pattern: &'a Pattern,
+    values: Values<'a>,
+    kept: &'a mut Kept,
+    /// Whether a negative diagonal entry ends the work on a view, so that S is not needed.
+    screens_first: bool,
+    /// The survey's bound on the row sums of S, and the σ of the last factorization.
+    norm: f64,
+    sigma: f64,
+}
+
+impl<'a> Bound<'a> {
+    pub fn new(pattern: &'a Pattern, values: Values<'a>, kept: &'a mut Kept, method: Method) -> Self {
+        let screens_first = matches!(method, Method::Auto | Method::Cholesky);
+        Self { pattern, values, kept, screens_first, norm: f64::INFINITY, sigma: 0.0 }
+    }
+
+    fn analysis(&mut self) -> Result<&mut Analysis, Error> {
+        Ok(match &mut self.kept.analysis {
+            Some(analysis) => analysis,
+            empty => empty.insert(Analysis::new(self.pattern)?),
+        })
+    }
+
+    /// A bound on the norm of what underflow did to the means of mirror entries, after scaling.
+    fn underflow_error(&self) -> f64 {
+        if self.values.accuracy < Accuracy::Underflowed {
+            return 0.0;
+        }
+        let scale = self.kept.balance.largest_scale().max(1.0);
+        f64::from_bits(1) * scale * scale * self.pattern.n as f64
+    }
+
+    /// Adds the rounding of the entries to the error of a factorization.
+    fn total_error(&self, factoring: f64) -> f64 {
+        let inexact_norm = if self.values.accuracy == Accuracy::Exact { 0.0 } else { self.norm };
+        factoring + Balance::entry_error(self.sigma, inexact_norm) + self.underflow_error()
+    }
+}
+
+impl Backend for Bound<'_> {
+    fn select(&mut self, _: &mut Space, view: View) -> Step<()> {
+        let values = self.values;
+        Ok(self.kept.balance.set(self.pattern.n, view, |j| values.diagonal(j, view))?)
+    }
+
+    fn survey(&mut self, _: &mut Space) -> Step<Survey> {
+        let Kept { balance, scaled, .. } = &mut *self.kept;
+        if self.screens_first && balance.least.0 < 0.0 {
+            return Ok(Survey { norm: f64::INFINITY, floor: f64::NEG_INFINITY, suspect: balance.suspect() });
+        }
+        if scaled.len() != self.pattern.row.len() {
+            *scaled = memory::zeros(self.pattern.row.len(), "the scaled matrix")?;
+        }
+        let mut survey = survey::survey(self.pattern, self.values.slots, balance, scaled)?;
+        survey.floor -= 2.0 * self.underflow_error();
+        self.norm = survey.norm;
+        Ok(survey)
+    }
+
+    fn diagonal(&self, out: &mut [f64]) {
+        out.copy_from_slice(&self.kept.balance.unscaled);
+    }
+
+    fn steps_before_factoring(&mut self, _: &mut Space, stage: usize) -> Step<u64> {
+        let pattern = self.pattern;
+        if self.values.accuracy == Accuracy::Underflowed {
+            // CG would not know that the entries are off.
+            return Ok(0);
+        }
+        if stage == 0 {
+            if self.kept.analysis.is_some() {
+                return Ok(0);
+            }
+            return Ok(match &mut self.kept.steps_before_ordering {
+                Some(steps) => *steps,
+                empty => *empty.insert(cost::steps_before_ordering(pattern)?),
+            });
+        }
+        match self.analysis() {
+            Ok(analysis) if analysis.fits() => {
+                Ok(cost::steps_before_factoring(pattern, analysis.entries, analysis.flops))
+            }
+            Err(error) if error.kind() != ErrorKind::Memory => Err(error.into()),
+            _ => Ok(u64::MAX),
+        }
+    }
+
+    fn forecast(&mut self, _: &mut Space) -> Step<Forecast> {
+        let pattern = self.pattern;
+        let error = self.analysis()?.factor(pattern)?.error_in_advance(2.0);
+        Ok(Forecast { error: self.total_error(error), norm: self.norm })
+    }
+
+    fn factor(&mut self, space: &mut Space, sigma: f64) -> Step<Option<Factored>> {
+        self.analysis()?;
+        self.sigma = sigma;
+        let Kept { balance, scaled, analysis, .. } = &mut *self.kept;
+        let analysis = analysis.as_mut().expect("analysed above");
+        let passed = analysis.decompose(space, self.pattern, (&balance.scaled, scaled), sigma)?;
+        let (error, largest_scale) =
+            (analysis.factored().error_in_advance(2.0 - sigma.min(0.0)), balance.largest_scale());
+        Ok(passed.then(|| Factored { error: self.total_error(error), largest_scale }))
+    }
+
+    fn sharpen(&mut self, _: &mut Space, wanted: f64, thorough: bool) -> Step<f64> {
+        let Kept { balance, scaled, analysis, .. } = &*self.kept;
+        let analysis = analysis.as_ref().expect("a factorization was tried");
+        let entries = |visit: &mut dyn FnMut(usize, usize, f64)| {
+            analysis.visit(self.pattern, (&balance.scaled, scaled), self.sigma, visit);
+        };
+        let entries = (thorough && self.sigma > -1.0).then_some(&entries as _);
+        Ok(self.total_error(analysis.factored().error(wanted - self.total_error(0.0), entries)?))
+    }
+
+    fn breakdown_vector(&mut self, space: &mut Space, y: &mut [f64]) -> Step<()> {
+        let Kept { analysis, permuted, .. } = &mut *self.kept;
+        let analysis = analysis.as_ref().expect("a factorization was tried");
+        space.reserve(&mut [permuted])?;
+        analysis.factored().breakdown_vector(permuted);
+        y.iter_mut().zip(&analysis.position).for_each(|(y, &place)| *y = permuted[place as usize]);
+        Ok(())
+    }
+
+    fn precondition(&mut self, space: &mut Space, b: &[f64], x: &mut [f64]) -> Step<()> {
+        let Kept { analysis, permuted, .. } = &mut *self.kept;
+        let analysis = analysis.as_ref().expect("a factorization was tried");
+        space.reserve(&mut [permuted])?;
+        b.iter().zip(&analysis.position).for_each(|(&b, &place)| permuted[place as usize] = b);
+        analysis.factored().solve(permuted);
+        x.iter_mut().zip(&analysis.position).for_each(|(x, &place)| *x = permuted[place as usize]);
+        Ok(())
+    }
+
+    fn apply(&mut self, _: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
+        let Kept { balance, scaled, .. } = &*self.kept;
+        y.iter_mut().zip(x).zip(&balance.scaled).for_each(|((y, x), diagonal)| *y = diagonal * x);
+        for j in 0..x.len() {
+            let (slots, mut sum) = (self.pattern.column(j).1, 0.0);
+            for (&i, s) in self.pattern.row[slots.clone()].iter().zip(&scaled[slots]) {
+                sum += s * x[i as usize];
+                y[i as usize] += s * x[j];
+            }
+            y[j] += sum;
+        }
+        Ok(dot(x, y))
+    }
+
+    fn solve(
+        &mut self,
+        space: &mut Space,
+        shift: f64,
+        new_shift: bool,
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Step<Solve> {
+        let Kept { balance, scaled, lu, .. } = &mut *self.kept;
+        let lu = match lu {
+            Some(lu) => lu,
+            empty => empty.insert(Lu::new(self.pattern)?),
+        };
+        if new_shift {
+            lu.factor(space, &balance.scaled, scaled, shift)?;
+        }
+        Ok(lu.solve(b, x)?)
+    }
+
+    fn add_quadratic_form(&mut self, _: &mut Space, v: &[f64], sum: &mut ExactSum) -> Step<()> {
+        self.values.add_quadratic_form(v, sum);
+        Ok(())
+    }
+}

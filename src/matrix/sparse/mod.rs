@@ -1,0 +1,97 @@
+//! Sparse storage: compressed columns and triplets.
+
+mod analysis;
+mod bound;
+mod cost;
+mod indices;
+mod lu;
+mod pattern;
+mod survey;
+mod values;
+
+use super::balance::Balance;
+use super::{Triangle, checks, pursue};
+use crate::Error;
+use crate::error::Step;
+use crate::run::Run;
+use analysis::Analysis;
+use bound::Bound;
+use lu::Lu;
+use pattern::Pattern;
+use values::Values;
+
+pub(super) struct Sparse {
+    pattern: Pattern,
+    /// The slots' values, if the caller's cannot be read in place.
+    merged: Vec<f64>,
+    kept: Kept,
+}
+
+/// What is made on first use, and kept for later runs.
+#[derive(Default)]
+struct Kept {
+    balance: Balance,
+    /// The slots of S, off the diagonal.
+    scaled: Vec<f64>,
+    steps_before_ordering: Option<u64>,
+    analysis: Option<Analysis>,
+    lu: Option<Lu>,
+    /// A vector in pivot order.
+    permuted: Vec<f64>,
+}
+
+impl Sparse {
+    fn new(pattern: Pattern) -> Self {
+        Self { pattern, merged: Vec::new(), kept: Kept::default() }
+    }
+
+    pub fn csc<I: Copy + Into<i64>>(
+        n: usize,
+        col_start: &[I],
+        row: &[I],
+        base: usize,
+        triangle: Triangle,
+    ) -> Result<Self, Error> {
+        Pattern::csc(n, col_start, row, base, triangle).map(Self::new)
+    }
+
+    pub fn coo<I: Copy + Into<i64>>(
+        n: usize,
+        row: &[I],
+        col: &[I],
+        base: usize,
+        triangle: Triangle,
+    ) -> Result<Self, Error> {
+        Pattern::coo(n, row, col, base, triangle).map(Self::new)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.pattern.n
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.pattern.given
+    }
+
+    pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<()> {
+        checks::require_one_process(run.space, "sparse")?;
+        let values = Values::new(&self.pattern, values, run.options.tolerance, &mut self.merged)?;
+        pursue(run, &mut Bound::new(&self.pattern, values, &mut self.kept, run.options.method))
+    }
+
+    pub fn lower_entries(
+        &mut self,
+        values: &[f64],
+        tolerance: f64,
+        visit: &mut dyn FnMut(usize, usize, f64),
+    ) -> Result<(), Error> {
+        let values = Values::new(&self.pattern, values, tolerance, &mut self.merged)?;
+        for j in 0..self.pattern.n {
+            for slot in self.pattern.slots(j) {
+                let i = self.pattern.row[slot] as usize;
+                visit(i.max(j), i.min(j), values.slots[slot]);
+            }
+        }
+        Ok(())
+    }
+}

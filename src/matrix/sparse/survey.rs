@@ -1,0 +1,82 @@
+//! One pass that scales a sparse matrix and screens it.
+
+use super::pattern::Pattern;
+use crate::Error;
+use crate::kernel::{UNIT_ROUNDOFF, memory};
+use crate::matrix::backend::Survey;
+use crate::matrix::balance::Balance;
+use crate::matrix::view::gamma;
+
+/// Writes the slots of S that are off the diagonal to `scaled`, and screens S.
+pub(super) fn survey(
+    pattern: &Pattern,
+    slots: &[f64],
+    balance: &Balance,
+    scaled: &mut [f64],
+) -> Result<Survey, Error> {
+    let n = pattern.n;
+    let mut suspect = balance.suspect();
+    // For each row, the sum of the magnitudes off the diagonal, after scaling and before.
+    let mut sums = memory::zeros::<f64>(2 * n, "the row sums")?;
+    let sums = &mut sums.as_chunks_mut::<2>().0[..n];
+    let (scale, diagonal) = (&balance.scale[..n], &balance.scaled[..n]);
+    for j in 0..n {
+        let range = pattern.column(j).1;
+        let mut own = sums[j];
+        for ((&i, &a), out) in
+            pattern.row[range.clone()].iter().zip(&slots[range.clone()]).zip(&mut scaled[range])
+        {
+            let i = i as usize;
+            let s = a * scale[i] * scale[j];
+            *out = s;
+            own = [own[0] + s.abs(), own[1] + a.abs()];
+            sums[i] = [sums[i][0] + s.abs(), sums[i][1] + a.abs()];
+            if s * s >= diagonal[i] * diagonal[j] {
+                suspect.offer(balance.minor(i, j, a));
+            }
+        }
+        sums[j] = own;
+    }
+
+    let discs = |terms| {
+        let (norm, floor) = balance.discs(sums.iter().map(|sums| sums[0]), terms);
+        (norm, floor.max(unscaled_floor(balance, sums, terms)))
+    };
+    let (mut norm, mut floor) = discs(n);
+    if suspect.minor.is_some() {
+        floor = f64::NEG_INFINITY;
+    } else if floor < 0.0 && floor > -8.0 * gamma(n as f64 + 8.0) {
+        // Only the allowance for rounding is in the way, as in a graph's Laplacian.
+        (norm, floor) = discs(longest_row(pattern)?);
+    }
+    Ok(Survey { norm, floor, suspect })
+}
+
+/// Dominance before scaling: if each row's sum is at most ρ times its diagonal entry, then
+/// S ⪰ (1 − ρ)·diag(S), and that diagonal lies in [1/2, 2) or is zero.
+fn unscaled_floor(balance: &Balance, sums: &[[f64; 2]], terms: usize) -> f64 {
+    let mut ratio = 0.0;
+    for (sums, &diagonal) in sums.iter().zip(&balance.unscaled) {
+        // A row of zeros gives NaN, which is passed over.
+        let own = sums[1] / diagonal;
+        ratio = if own > ratio { own } else { ratio };
+        if ratio > 2.0 {
+            return f64::NEG_INFINITY;
+        }
+    }
+    let room = 1.0 - ratio * (1.0 + gamma(terms as f64 + 12.0)) - 2.0 * UNIT_ROUNDOFF;
+    match (room < 0.0, balance.least.0 > 0.0) {
+        (true, _) => 2.01 * room,
+        (false, true) => 0.499 * room,
+        (false, false) => 0.0,
+    }
+}
+
+fn longest_row(pattern: &Pattern) -> Result<usize, Error> {
+    let mut counts = memory::zeros::<u32>(pattern.n, "the row sums")?;
+    pattern.for_each_coupling(|i, j, _| {
+        counts[i] += 1;
+        counts[j] += 1;
+    });
+    Ok(counts.into_iter().max().unwrap_or(0) as usize)
+}
