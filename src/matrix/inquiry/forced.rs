@@ -76,6 +76,11 @@ impl Inquiry<'_, '_> {
 
     /// The shift is for the unscaled matrix, so the method runs again, on that.
     fn shift_by_method(&mut self) -> Step<()> {
+        if self.known.largest_diagonal == 0.0 {
+            // The zero matrix has no scale for a shift to follow.
+            self.run.finding.shift = Some(f64::MIN_POSITIVE);
+            return Ok(());
+        }
         self.backend.select(self.run.space, View { balanced: false, ..self.view() })?;
         self.backend.survey(self.run.space)?;
         let mut kept = std::mem::take(self.run.witness);

@@ -15,8 +15,7 @@ use crate::matrix::cholesky::{Factor, Layout, out_of_memory, scratch};
 /// Operations for each entry of L above which supernodes beat single columns.
 const SUPERNODAL_DENSITY: f64 = 30.0;
 
-/// One or both triangles of a permuted matrix, in compressed columns that start with their diagonal
-/// entry and are otherwise unsorted.
+/// One or both triangles of a permuted matrix, in unsorted compressed columns with a full diagonal.
 #[derive(Default)]
 pub(super) struct Permuted {
     start: Vec<usize>,
@@ -62,6 +61,17 @@ impl Permuted {
         Ok(Self { start, row, source, values: Vec::new() })
     }
 
+    pub fn sorted(mut self) -> Self {
+        let mut column = Vec::new();
+        for ends in self.start.windows(2) {
+            column.clear();
+            column.extend((ends[0]..ends[1]).map(|k| (self.row[k], self.source[k])));
+            column.sort_unstable();
+            (ends[0]..).zip(&column).for_each(|(k, &entry)| (self.row[k], self.source[k]) = entry);
+        }
+        self
+    }
+
     pub fn structure(&self) -> SymbolicSparseColMatRef<'_, usize> {
         let n = self.start.len() - 1;
         SymbolicSparseColMatRef::new_unsorted_checked(n, n, &self.start, None, &self.row)
@@ -77,10 +87,11 @@ impl Permuted {
         if self.values.is_empty() {
             self.values = memory::zeros(self.row.len(), "the permuted matrix")?;
         }
-        for ends in self.start.windows(2) {
-            let (values, source) = (&mut self.values[ends[0]..ends[1]], &self.source[ends[0]..ends[1]]);
-            values[0] = diagonal[source[0] as usize] - sigma;
-            values[1..].iter_mut().zip(&source[1..]).for_each(|(value, &slot)| *value = slots[slot as usize]);
+        for (j, ends) in self.start.windows(2).enumerate() {
+            for k in ends[0]..ends[1] {
+                let source = self.source[k] as usize;
+                self.values[k] = if self.row[k] == j { diagonal[source] - sigma } else { slots[source] };
+            }
         }
         Ok(SparseColMatRef::new(self.structure(), &self.values))
     }

@@ -21,7 +21,8 @@ pub(super) struct Lu {
 
 impl Lu {
     pub fn new(pattern: &Pattern) -> Result<Self, Error> {
-        let matrix = Permuted::new(pattern, &natural_order(pattern.n)?, [true, true])?;
+        // faer's column ordering indexes out of bounds on unsorted columns.
+        let matrix = Permuted::new(pattern, &natural_order(pattern.n)?, [true, true])?.sorted();
         let symbolic =
             factorize_symbolic_lu(matrix.structure(), Default::default()).map_err(|_| out_of_memory())?;
         Ok(Self { matrix, symbolic, numeric: None })
