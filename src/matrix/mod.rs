@@ -2,6 +2,7 @@
 
 mod backend;
 mod balance;
+mod band;
 mod checks;
 mod cholesky;
 pub(crate) mod constrained;
@@ -15,6 +16,7 @@ mod view;
 use crate::Error;
 use crate::error::Step;
 use crate::run::Run;
+use band::Band;
 use dense::Dense;
 use inquiry::pursue;
 use sparse::Sparse;
@@ -50,6 +52,7 @@ pub enum Triangle {
 pub struct Matrix(Storage);
 
 enum Storage {
+    Band(Band),
     Dense(Box<Dense>),
     Sparse(Box<Sparse>),
 }
@@ -62,13 +65,13 @@ impl Matrix {
     }
 
     /// A band with `kd` diagonals on each side, stored as for LAPACK's `dpbtrf`.
-    pub fn band(_n: usize, _kd: usize, _ldab: usize, _triangle: Triangle) -> Result<Self, Error> {
-        unimplemented!()
+    pub fn band(n: usize, kd: usize, ldab: usize, triangle: Triangle) -> Result<Self, Error> {
+        Ok(Self(Storage::Band(Band::new(n, kd, ldab, triangle, false)?)))
     }
 
     /// This process's `n` columns of a band matrix, for a distributed solver.
-    pub fn band_part(_n: usize, _kd: usize, _ldab: usize, _triangle: Triangle) -> Result<Self, Error> {
-        unimplemented!()
+    pub fn band_part(n: usize, kd: usize, ldab: usize, triangle: Triangle) -> Result<Self, Error> {
+        Ok(Self(Storage::Band(Band::new(n, kd, ldab, triangle, true)?)))
     }
 
     /// Compressed sparse columns, with indices from `base`, 0 or 1. Entries may be unsorted, and
@@ -97,6 +100,7 @@ impl Matrix {
     /// The number of rows on this process.
     pub fn rows(&self) -> usize {
         match &self.0 {
+            Storage::Band(band) => band.rows(),
             Storage::Dense(dense) => dense.rows(),
             Storage::Sparse(sparse) => sparse.rows(),
         }
@@ -105,6 +109,7 @@ impl Matrix {
     /// The least length of the values that a run is given.
     pub fn value_count(&self) -> usize {
         match &self.0 {
+            Storage::Band(band) => band.value_count(),
             Storage::Dense(dense) => dense.value_count(),
             Storage::Sparse(sparse) => sparse.value_count(),
         }
@@ -113,6 +118,7 @@ impl Matrix {
     /// Pursues `run.goal`. The sizes of the solver and of `values` have been checked.
     pub(crate) fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<()> {
         match &mut self.0 {
+            Storage::Band(band) => band.run(run, values),
             Storage::Dense(dense) => dense.run(run, values),
             Storage::Sparse(sparse) => sparse.run(run, values),
         }
@@ -127,6 +133,7 @@ impl Matrix {
         visit: &mut dyn FnMut(usize, usize, f64),
     ) -> Result<(), Error> {
         match &mut self.0 {
+            Storage::Band(band) => band.lower_entries(values, visit),
             Storage::Dense(dense) => dense.lower_entries(values, tolerance, visit),
             Storage::Sparse(sparse) => sparse.lower_entries(values, tolerance, visit),
         }

@@ -1,0 +1,152 @@
+//! The last few columns of a band factorization, and the one product that all its steps are made of.
+//!
+//! An *element* (of the instruction set `E`) holds the same entry of several segments, one in each
+//! lane, or of a single segment. Products run on *vectors* (of `S`): one element of many lanes, or
+//! several consecutive elements of one lane.
+
+use pulp::{Simd, bytemuck};
+
+/// Columns whose share of the head's Schur complement is added up in plain arithmetic. Each costs
+/// one unit of rounding in the bound, and fewer would cost more compensated additions.
+pub(super) const TILE: usize = 16;
+
+/// A ring of records, one for each column j: 1/dⱼ, its entries uᵢⱼ from the pivot dⱼ = uⱼⱼ down,
+/// and its spike wⱼ (its entries in the head's rows). A block of `BLOCK` vectors may run past the
+/// end of the entries or of the spike, into zeros.
+pub(super) struct Window<'a, E: Simd, S: Simd, const BLOCK: usize> {
+    simd: S,
+    width: usize,
+    cells: &'a mut [E::f64s],
+    /// Where the current column's record starts.
+    current: usize,
+}
+
+impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
+    /// The elements in a block.
+    pub const SPAN: usize = BLOCK * S::F64_LANES / E::F64_LANES;
+    pub const RECIPROCAL: usize = 0;
+    pub const ENTRIES: usize = 1;
+
+    #[inline(always)]
+    pub fn new(simd: S, width: usize, cells: &'a mut Vec<E::f64s>) -> Self {
+        let mut window = Self { simd, width, cells: &mut [], current: 0 };
+        *cells = vec![bytemuck::Zeroable::zeroed(); window.end()];
+        window.cells = cells;
+        window
+    }
+
+    /// The place of the spike in a record.
+    #[inline(always)]
+    pub fn spike(&self) -> usize {
+        Self::ENTRIES + self.width + Self::SPAN
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.spike() + self.width.next_multiple_of(Self::SPAN)
+    }
+
+    #[inline(always)]
+    fn end(&self) -> usize {
+        self.stride() * TILE.max(self.width + 1)
+    }
+
+    /// Moves on to the next column, whose record is that of the oldest one.
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        self.current = self.after(self.current);
+    }
+
+    #[inline(always)]
+    pub fn after(&self, record: usize) -> usize {
+        if record + self.stride() == self.end() { 0 } else { record + self.stride() }
+    }
+
+    /// The record of the column `age` before the current one, for age ≤ max(width, TILE − 1).
+    #[inline(always)]
+    pub fn record(&self, age: usize) -> usize {
+        let back = age * self.stride();
+        if self.current >= back { self.current - back } else { self.current + self.end() - back }
+    }
+
+    /// # Safety
+    /// `cell` must be a record plus a place in it.
+    #[inline(always)]
+    pub unsafe fn get(&self, cell: usize) -> E::f64s {
+        debug_assert!(cell < self.cells.len());
+        // SAFETY: promised by the caller.
+        unsafe { *self.cells.as_ptr().add(cell) }
+    }
+
+    /// `count` places of the current record.
+    #[inline(always)]
+    pub fn places(&self, first: usize, count: usize) -> &[f64] {
+        bytemuck::cast_slice(&self.cells[self.current + first..][..count])
+    }
+
+    /// Sets a place in the current record.
+    ///
+    /// # Safety
+    /// `place` must lie in a record.
+    #[inline(always)]
+    pub unsafe fn set(&mut self, place: usize, value: E::f64s) {
+        debug_assert!(place < self.stride());
+        // SAFETY: promised by the caller.
+        unsafe { *self.cells.as_mut_ptr().add(self.current + place) = value }
+    }
+
+    /// # Safety
+    /// The block that starts at `cell` must lie in a record.
+    #[inline(always)]
+    pub unsafe fn block(&self, cell: usize) -> [S::f64s; BLOCK] {
+        debug_assert!(cell + Self::SPAN <= self.cells.len());
+        // SAFETY: promised by the caller.
+        unsafe { self.cells.as_ptr().add(cell).cast::<[S::f64s; BLOCK]>().read_unaligned() }
+    }
+
+    /// Sets a block of the current record.
+    ///
+    /// # Safety
+    /// The block that starts at `place` must lie in a record.
+    #[inline(always)]
+    pub unsafe fn set_block(&mut self, place: usize, block: [S::f64s; BLOCK]) {
+        debug_assert!(place + Self::SPAN <= self.stride());
+        // SAFETY: promised by the caller.
+        unsafe {
+            self.cells
+                .as_mut_ptr()
+                .add(self.current + place)
+                .cast::<[S::f64s; BLOCK]>()
+                .write_unaligned(block)
+        }
+    }
+
+    /// Subtracts from `sum` the block at `place − k·skew` of the k-th record from `record` on, times
+    /// `factors[k]`, for each factor in turn.
+    ///
+    /// # Safety
+    /// All those blocks must lie in a record.
+    #[inline(always)]
+    pub unsafe fn subtract(
+        &self,
+        mut sum: [S::f64s; BLOCK],
+        factors: &[E::f64s],
+        mut record: usize,
+        (place, skew): (usize, usize),
+    ) -> [S::f64s; BLOCK] {
+        for (k, &factor) in factors.iter().enumerate() {
+            let factor = if const { E::F64_LANES == 1 } {
+                self.simd.splat_f64s(bytemuck::cast(factor))
+            } else {
+                bytemuck::cast(factor)
+            };
+            // SAFETY: promised by the caller.
+            let block = unsafe { self.block(record + place - k * skew) };
+            for (sum, entry) in sum.iter_mut().zip(block) {
+                *sum = self.simd.negate_mul_add_e_f64s(factor, entry, *sum);
+            }
+            record = self.after(record);
+        }
+        sum
+    }
+}
