@@ -44,7 +44,7 @@ pub(super) fn search(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> 
             subject.run.finding.shift = Some(shift).filter(|shift| shift.is_finite());
             return Ok(());
         }
-        if high - low <= resolution {
+        if high + subject.ceiling() <= resolution * 0.75 {
             // Only a tolerance under rounding gets here: no shift can be promised.
             return Ok(());
         }
@@ -63,6 +63,11 @@ pub(super) fn search(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> 
             let middle = low.sqrt() * high.sqrt();
             (middle / width, middle * width)
         };
-        method.finds_witness(subject, Target { level: -witness_at, gap: floor_at - witness_at })?;
+        let planned = Target { level: -witness_at, gap: floor_at - witness_at };
+        // Within a few resolutions of zero the plan may ask what is known, or what rounding hides.
+        let (known, open) = (subject.ceiling(), subject.ceiling() + high);
+        let informative = planned.ceiling() < known && floor_at < high && planned.gap >= resolution / 4.0;
+        let thirds = Target { level: known - open / 3.0, gap: open / 3.0 };
+        method.finds_witness(subject, if informative { planned } else { thirds })?;
     }
 }
