@@ -9,6 +9,7 @@ pub(crate) mod constrained;
 mod dense;
 mod exact;
 mod inquiry;
+mod lu;
 mod slices;
 mod sparse;
 mod view;

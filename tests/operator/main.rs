@@ -3,3 +3,4 @@
 mod dense;
 mod faults;
 mod properties;
+mod stored_constraints;

@@ -6,7 +6,7 @@ use crate::kernel::memory;
 /// Rows and entries are counted in 31 bits, which halves the traffic of every pass.
 const LIMIT: usize = i32::MAX as usize;
 
-pub(super) fn require_countable(n: usize, entries: usize, base: usize) -> Result<(), Error> {
+pub fn require_countable(n: usize, entries: usize, base: usize) -> Result<(), Error> {
     if base > 1 {
         return Err(Error::argument(format!("the index base must be 0 or 1, but is {base}")));
     }
@@ -19,7 +19,7 @@ pub(super) fn require_countable(n: usize, entries: usize, base: usize) -> Result
 }
 
 /// The indices less the base. `name` is "row" or "column".
-pub(super) fn rebased<I: Copy + Into<i64>>(
+pub fn rebased<I: Copy + Into<i64>>(
     indices: &[I],
     n: usize,
     base: usize,
@@ -47,7 +47,7 @@ pub(super) fn rebased<I: Copy + Into<i64>>(
 }
 
 /// Where each column starts, counted from 0. `available` is the length of the row indices.
-pub(super) fn column_starts<I: Copy + Into<i64>>(
+pub fn column_starts<I: Copy + Into<i64>>(
     col_start: &[I],
     n: usize,
     base: usize,

@@ -3,7 +3,7 @@
 mod analysis;
 mod bound;
 mod cost;
-mod indices;
+pub(super) mod indices;
 mod lu;
 mod pattern;
 mod survey;
