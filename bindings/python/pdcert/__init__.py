@@ -1,0 +1,40 @@
+"""Is a large symmetric matrix positive definite?
+
+`check` gives the verdict, with a witness of negative curvature, and `find_shift` also gives a shift that
+repairs the matrix. Inside an optimizer's loop, call the same methods of one `Solver`.
+"""
+
+from ._arrays import Band
+from ._errors import (
+    ArgumentError,
+    Error,
+    InaccurateSolveError,
+    NotFiniteError,
+    NotSymmetricError,
+    SingularShift,
+)
+from ._library import version as _version
+from ._options import Options, Progress
+from ._result import Evidence, Method, Result, Verdict
+from ._solver import Solver, check, find_shift
+
+__version__: str = _version()
+
+__all__ = [
+    "ArgumentError",
+    "Band",
+    "Error",
+    "Evidence",
+    "InaccurateSolveError",
+    "Method",
+    "NotFiniteError",
+    "NotSymmetricError",
+    "Options",
+    "Progress",
+    "Result",
+    "SingularShift",
+    "Solver",
+    "Verdict",
+    "check",
+    "find_shift",
+]

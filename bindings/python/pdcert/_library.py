@@ -1,0 +1,36 @@
+"""The shared library, with signatures and constants read from its own header.
+
+cffi releases the GIL for the length of each call.
+"""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import cffi
+
+Pointer: TypeAlias = Any
+
+_FOLDER = Path(__file__).parent
+_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
+
+def _declarations() -> str:
+    """The header without the directives that cffi cannot read: all but its integer constants."""
+    header = (_FOLDER / "pdcert.h").read_text(encoding="utf-8")
+    header = re.sub(r"#ifdef __cplusplus.*?#endif", "", header, flags=re.DOTALL)
+    return re.sub(r"^#(?!define \w+ \d).*", "", header, flags=re.MULTILINE)
+
+
+ffi: Any = cffi.FFI()
+ffi.cdef(_declarations())
+lib: Any = ffi.dlopen(str(_FOLDER / f"libpdcert{_SUFFIX}"))
+
+
+def text(string: Pointer) -> str:
+    return str(ffi.string(string), "utf-8")
+
+
+def version() -> str:
+    return text(lib.pdcert_version())

@@ -1,0 +1,79 @@
+"""A solver's options."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, TypedDict
+
+from ._errors import ArgumentError, require_ok
+from ._library import Pointer, lib
+from ._result import METHOD_CODES, Method
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a monitor sees."""
+
+    matvecs: int
+    solves: int
+    fraction: float
+    """Rises from 0 to at most 1."""
+
+
+class Options(TypedDict, total=False):
+    """The keywords that `check`, `find_shift`, `Solver` and `Solver.configure` take."""
+
+    method: Method | Literal["auto", "bisection", "ladder", "cg", "cholesky"]
+    """Forces a method. Default "auto"."""
+    failure_probability: float
+    """Bounds the probability that a probabilistic result is wrong. Default 1e-6."""
+    tolerance: float
+    """The size, relative to the norm, under which an eigenvalue counts as zero. Default 1e-13."""
+    margin: float
+    """Tests A - margin I. Default 0."""
+    seed: int
+    """Fixes the random start. With 0, the default, each run draws a fresh seed."""
+    max_steps: int
+    """Limits matvecs plus solves; a run that needs more is undecided. Default 100,000."""
+    shift_cost: float
+    """What a new shift costs, in solves. Default 5."""
+    shift_factor: float
+    """The factor by which a shift may exceed the least one. Default 2."""
+    threads: int
+    """Threads for pdcert's own work; 0 means all cores. Default 1."""
+    require_proof: bool
+    """Accepts proved verdicts only, which needs a stored matrix. Default False."""
+    monitor: Callable[[Progress], bool | None] | None
+    """Called before each matvec, solve or factorization. It returns true to stop the run, undecided."""
+
+
+def _set_method(solver: Pointer, method: str) -> Any:
+    if method not in METHOD_CODES:
+        raise ArgumentError(f"method must be one of {[str(known) for known in Method]}, but is {method!r}")
+    return lib.pdcert_set_method(solver, METHOD_CODES[method])
+
+
+_SETTERS: dict[str, Callable[[Pointer, Any], int]] = {
+    "method": _set_method,
+    "failure_probability": lib.pdcert_set_failure_probability,
+    "tolerance": lib.pdcert_set_tolerance,
+    "margin": lib.pdcert_set_margin,
+    "seed": lib.pdcert_set_seed,
+    "max_steps": lib.pdcert_set_max_steps,
+    "shift_cost": lib.pdcert_set_shift_cost,
+    "shift_factor": lib.pdcert_set_shift_factor,
+    "threads": lib.pdcert_set_threads,
+    "require_proof": lambda solver, required: lib.pdcert_set_require_proof(solver, bool(required)),
+}
+
+
+def set_option(solver: Pointer, name: str, value: object) -> None:
+    """Sets any option but the monitor, which belongs to a run's callbacks."""
+    if name not in _SETTERS:
+        raise TypeError(f"there is no option {name!r}; the options are {', '.join(Options.__annotations__)}")
+    try:
+        status = _SETTERS[name](solver, value)
+    except TypeError as error:
+        raise TypeError(f"the option {name} cannot be {value!r}: {error}") from None
+    except OverflowError:
+        raise ArgumentError(f"the option {name} is out of range at {value!r}") from None
+    require_ok(status)

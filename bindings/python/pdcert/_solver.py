@@ -1,0 +1,221 @@
+"""The solver, and the two functions that use one for a single run."""
+
+import operator
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, Unpack
+
+from ._arrays import Apply, Band, MatrixLike, is_operator, square_matrix, with_shape
+from ._callbacks import Callbacks, Solve, as_function
+from ._errors import ArgumentError, Error, require_ok
+from ._layout import Triangle, constraint_layout, matrix_layout
+from ._library import Pointer, ffi, lib
+from ._options import Options, Progress, set_option
+from ._result import Result, read_result
+from ._stored import StoredMatrix
+
+
+class Solver:
+    """Options and workspace for matrices with `n` rows, to be kept across an optimizer's iterations.
+
+    A shift search starts from the last shift. The ordering and analysis of a sparse matrix are reused for
+    as long as its pattern stays the same, whether it is a new object or changed in place. One thread at a
+    time may use a solver.
+    """
+
+    def __init__(self, n: int, /, **options: Unpack[Options]) -> None:
+        out = ffi.new("pdcert_solver **")
+        self._n = operator.index(n)
+        require_ok(lib.pdcert_create(self._n, out))
+        self._handle = ffi.gc(out[0], lib.pdcert_destroy)
+        self._lock = threading.Lock()
+        self._stored = StoredMatrix(lasting=True)
+        self._monitor: Callable[[Progress], bool | None] | None = None
+        self._distribution: tuple[int, int, Apply] | None = None
+        self.configure(**options)
+
+    @property
+    def n(self) -> int:
+        """The number of rows, on this process."""
+        return self._n
+
+    def __repr__(self) -> str:
+        return f"<pdcert.Solver for {self._n} rows>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a pdcert.Solver cannot be copied or pickled: make a new one")
+
+    def configure(self, **options: Unpack[Options]) -> None:
+        """Changes the options that are given, and keeps the others."""
+        with self._exclusive():
+            monitor = options.pop("monitor", self._monitor)
+            if monitor is not None and not callable(monitor):
+                raise TypeError(f"the monitor must be a function or None, but is {monitor!r}")
+            for name, value in options.items():
+                set_option(self._handle, name, value)
+            self._monitor = monitor
+
+    def set_distributed(self, n_global: int, offset: int, sum: Apply | None) -> None:
+        """Declares that this process holds `n` rows of `n_global`, from `offset` on.
+
+        `sum(values)` returns their sum over all processes, with the same bits on each. All processes then
+        make the same calls. `set_distributed(n, 0, None)` returns to a single process.
+        """
+        with self._exclusive():
+            self._distribute(Callbacks(), n_global, offset, sum)
+            self._distribution = None if sum is None else (n_global, offset, sum)
+
+    def check(
+        self,
+        a: MatrixLike | Band | Apply,
+        /,
+        *,
+        solve: Solve | None = None,
+        preconditioner: MatrixLike | Apply | None = None,
+        constraints: MatrixLike | None = None,
+        triangle: Triangle = "full",
+    ) -> Result:
+        """As `pdcert.check`. Since the size is known, `a` may also be a function from x to A x."""
+        return self._run(
+            lib.pdcert_run, lib.pdcert_run_matrix, a, solve, preconditioner, constraints, triangle
+        )
+
+    def find_shift(
+        self,
+        a: MatrixLike | Band | Apply,
+        /,
+        *,
+        solve: Solve | None = None,
+        preconditioner: MatrixLike | Apply | None = None,
+        constraints: MatrixLike | None = None,
+        triangle: Triangle = "full",
+    ) -> Result:
+        """As `pdcert.find_shift`, starting from the shift that this solver found last."""
+        entries = lib.pdcert_find_shift, lib.pdcert_find_shift_matrix
+        return self._run(*entries, a, solve, preconditioner, constraints, triangle)
+
+    @contextmanager
+    def _exclusive(self) -> Iterator[None]:
+        # The library runs without the GIL, so nothing else would keep two threads out of one handle.
+        if self._lock.locked():
+            raise Error("the solver is running: neither a callback nor another thread may use it")
+        with self._lock:
+            yield
+
+    def _distribute(self, callbacks: Callbacks, n_global: int, offset: int, sum: Apply | None) -> None:
+        function = ffi.NULL if sum is None else callbacks.sum(sum)
+        require_ok(lib.pdcert_set_distributed(self._handle, n_global, offset, function, ffi.NULL))
+
+    def _run(
+        self,
+        on_operator: Callable[..., int],
+        on_matrix: Callable[..., int],
+        a: Any,
+        solve: Solve | None,
+        preconditioner: Any,
+        constraints: Any,
+        triangle: Triangle,
+    ) -> Result:
+        with self._exclusive():
+            # Every callback is set anew for each run, so the library never calls one that has been freed.
+            callbacks = Callbacks()
+            require_ok(lib.pdcert_set_monitor(self._handle, callbacks.monitor(self._monitor), ffi.NULL))
+            if self._distribution:
+                self._distribute(callbacks, *self._distribution)
+            if is_operator(a) or solve is not None or preconditioner is not None:
+                if triangle != "full" or isinstance(a, Band):
+                    raise ArgumentError("an operator, solve or preconditioner needs the full matrix")
+                matvec = callbacks.apply(as_function(a, "the matrix", self._n)[0], "the matvec", self._n)
+                self._set_operands(callbacks, preconditioner, constraints)
+                status = on_operator(self._handle, matvec, callbacks.solve(solve), ffi.NULL)
+            else:
+                self._set_operands(callbacks, None, None)
+                status = on_matrix(self._handle, self._store(a, constraints, triangle))
+            callbacks.raise_failure()
+            require_ok(status)
+            return read_result(self._handle, self._n)
+
+    def _set_operands(self, callbacks: Callbacks, preconditioner: Any, constraints: Any) -> None:
+        n, m, jacobian = self._n, 0, None
+        if preconditioner is not None:
+            preconditioner, _ = as_function(preconditioner, "the preconditioner", n)
+        if constraints is not None:
+            jacobian, m = as_function(
+                with_shape(constraints, "`constraints`"), "`constraints`", n, square=False
+            )
+        apply = callbacks.apply(preconditioner, "the preconditioner", n)
+        require_ok(lib.pdcert_set_preconditioner(self._handle, apply, ffi.NULL))
+        apply = callbacks.apply(jacobian, "the constraints' matvec", m)
+        require_ok(lib.pdcert_set_constraints(self._handle, m, apply, ffi.NULL))
+
+    def _store(self, a: Any, constraints: Any, triangle: Triangle) -> Pointer:
+        if is_operator(constraints):
+            raise ArgumentError("constraints given as an operator need a `solve`")
+        a, n = square_matrix(a)
+        if n != self._n:
+            raise ArgumentError(f"the matrix has {n} rows, but the solver is for {self._n}")
+        j = None if constraints is None else constraint_layout(constraints)
+        if j and j.shape[1] != n:
+            raise ArgumentError(f"`constraints` has shape {j.shape}, but the matrix has {n} rows")
+        return self._stored.handle(matrix_layout(a, triangle, distributed=self._distribution is not None), j)
+
+
+def _single_use(n: int, options: Options) -> Solver:
+    solver = Solver(n, **options)
+    solver._stored = StoredMatrix(lasting=False)
+    return solver
+
+
+def check(
+    a: MatrixLike | Band,
+    /,
+    *,
+    solve: Solve | None = None,
+    preconditioner: MatrixLike | Apply | None = None,
+    constraints: MatrixLike | None = None,
+    triangle: Triangle = "full",
+    **options: Unpack[Options],
+) -> Result:
+    """Decides whether a real symmetric matrix is positive definite.
+
+    Args:
+        a: An array, a SciPy sparse matrix, a `Band` or a LinearOperator. It is never changed.
+        solve: `solve(shift)` returns a function from b to the x of (A + shift I) x = b, where A + shift I
+            may be indefinite. With constraints, x is that of [A + shift I, J'; J, 0] [x; y] = [b; 0].
+        preconditioner: Resembles the inverse of A. It must be fixed, linear, symmetric and positive
+            definite even when A is not: the verdict rests on that.
+        constraints: A matrix J. A is then tested on the null space of J.
+        triangle: Which entries stand for the matrix. By default both triangles are read, and must agree.
+        **options: See `Options`.
+
+    Raises:
+        Error: The input is not what the call requires; the subclass and the text say how. An exception
+            from a callback comes back as itself.
+    """
+    a, n = square_matrix(a)
+    solver = _single_use(n, options)
+    return solver.check(
+        a, solve=solve, preconditioner=preconditioner, constraints=constraints, triangle=triangle
+    )
+
+
+def find_shift(
+    a: MatrixLike | Band,
+    /,
+    *,
+    solve: Solve | None = None,
+    preconditioner: MatrixLike | Apply | None = None,
+    constraints: MatrixLike | None = None,
+    triangle: Triangle = "full",
+    **options: Unpack[Options],
+) -> Result:
+    """Decides as `check` does, and finds a `shift` that makes A + shift I positive definite.
+
+    Up to the tolerance, the shift is at most `shift_factor` times the least one. The verdict is about A.
+    """
+    a, n = square_matrix(a)
+    solver = _single_use(n, options)
+    return solver.find_shift(
+        a, solve=solve, preconditioner=preconditioner, constraints=constraints, triangle=triangle
+    )

@@ -1,0 +1,91 @@
+"""A matrix handle that lasts, with its ordering and analysis, for as long as the pattern stays the same."""
+
+import numpy as np
+
+from ._arrays import address
+from ._errors import require_ok
+from ._layout import Layout
+from ._library import Pointer, ffi, lib
+
+
+def _create(a: Layout) -> Pointer:
+    (rows, n), values, out = a.shape, address(a.values), ffi.new("pdcert_matrix **")
+    indices = [address(index) for index in a.indices]
+    wide = any(index.dtype == np.int64 for index in a.indices)
+    if a.form == "dense":
+        status = lib.pdcert_matrix_dense(n, values, a.stride, a.triangle, out)
+    elif a.form == "csc":
+        create = lib.pdcert_matrix_csc_i64 if wide else lib.pdcert_matrix_csc_i32
+        status = create(n, *indices, values, 0, a.triangle, out)
+    elif a.form == "coo":
+        create = lib.pdcert_matrix_coo_i64 if wide else lib.pdcert_matrix_coo_i32
+        status = create(n, a.values.size, *indices, values, 0, a.triangle, out)
+    else:
+        create = lib.pdcert_matrix_band if a.form == "band" else lib.pdcert_matrix_band_part
+        status = create(n, rows - 1, values, a.stride, a.triangle, out)
+    require_ok(status)
+    return ffi.gc(out[0], lib.pdcert_matrix_destroy)
+
+
+def _constrain(handle: Pointer, j: Layout | None) -> None:
+    if j is None:
+        require_ok(lib.pdcert_matrix_set_constraints_dense(handle, 0, ffi.NULL, 1))
+        return
+    m, values = j.shape[0], address(j.values)
+    indices = [address(index) for index in j.indices]
+    wide = any(index.dtype == np.int64 for index in j.indices)
+    if j.form == "dense":
+        status = lib.pdcert_matrix_set_constraints_dense(handle, m, values, j.stride)
+    elif j.form == "csc":
+        store = (
+            lib.pdcert_matrix_set_constraints_csc_i64 if wide else lib.pdcert_matrix_set_constraints_csc_i32
+        )
+        status = store(handle, m, *indices, values, 0)
+    else:
+        store = (
+            lib.pdcert_matrix_set_constraints_coo_i64 if wide else lib.pdcert_matrix_set_constraints_coo_i32
+        )
+        status = store(handle, m, j.values.size, *indices, values, 0)
+    require_ok(status)
+
+
+def _refill(kept: Layout, new: Layout) -> bool:
+    """Gives the handle's own copy the new values, if the pattern allows."""
+    if not kept.has_pattern_of(new):
+        return False
+    kept.values[...] = new.values
+    return True
+
+
+def _is_same_array(kept: Layout, new: Layout) -> bool:
+    return kept.has_pattern_of(new) and kept.values.ctypes.data == new.values.ctypes.data
+
+
+class StoredMatrix:
+    """Holds a handle, and the arrays that it borrows.
+
+    If `lasting`, it copies the constraints and a sparse matrix. Only a copy can tell whether a later pattern
+    is the same, and can be refilled without changing an array of the caller's.
+    """
+
+    def __init__(self, *, lasting: bool) -> None:
+        self._lasting = lasting
+        self._kept: tuple[Pointer, Layout, Layout | None] | None = None
+
+    def handle(self, a: Layout, j: Layout | None) -> Pointer:
+        """A handle for `a` on the null space of `j`, valid until the next call."""
+        # Taken out first, so that an exception leaves nothing half updated.
+        kept, self._kept = self._kept, None
+        kept_j = None
+        if kept and (_refill if a.indices else _is_same_array)(kept[1], a):
+            handle, a, kept_j = kept
+        else:
+            a = a.copy() if self._lasting and a.indices else a
+            handle = _create(a)
+        if kept_j and j and _refill(kept_j, j):
+            j = kept_j
+        elif kept_j or j:
+            j = j.copy() if self._lasting and j else j
+            _constrain(handle, j)
+        self._kept = handle, a, j
+        return handle
