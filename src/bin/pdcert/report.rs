@@ -132,7 +132,10 @@ impl Report<'_> {
             (outcome.solve_count(), "solve"),
             (outcome.matvec_count(), "matvec"),
         ];
-        let mut parts = vec![format!("method {}", method_name(outcome.method()))];
+        let mut parts = vec![match outcome.method() {
+            Method::Auto => "a look at the entries".into(),
+            method => format!("method {}", method_name(method)),
+        }];
         parts.extend(counts.iter().filter(|(n, _)| *n > 0).map(|&(n, noun)| count(n, noun)));
         // A proof needs no replay.
         if outcome.evidence() != Evidence::Proved {
