@@ -7,9 +7,9 @@
 
 struct shifted_lu {
     const sparse_matrix *h, *j;
-    sparse_matrix k;     /* the matrix that is factored */
-    int32_t *diagonal;   /* where k.value holds each diagonal entry of H + shift I */
-    double *unshifted;   /* the diagonal of H */
+    sparse_matrix k;   /* the matrix that is factored */
+    int32_t *diagonal; /* where k.value holds each diagonal entry of H + shift I */
+    double *unshifted; /* the diagonal of H */
     double *rhs, *solution, *work;
     int32_t *index_work;
     void *symbolic, *numeric;

@@ -19,8 +19,8 @@ static void sort_by_key(int32_t count, const int32_t *key, int32_t keys, const i
     }
 }
 
-const char *sparse_from_triplets(int32_t rows, int32_t cols, int32_t count, const int32_t *row,
-                                 const int32_t *col, const double *value, sparse_matrix *a) {
+const char *sparse_from_triplets(int32_t rows, int32_t cols, int32_t count, const int32_t *row, const int32_t *col,
+                                 const double *value, sparse_matrix *a) {
     size_t room = (size_t)count + 1;
     *a = (sparse_matrix){rows, cols, calloc((size_t)cols + 1, sizeof(int32_t)), calloc(room, sizeof(int32_t)),
                          calloc(room, sizeof(double))};
@@ -78,8 +78,8 @@ static const char *read_file(FILE *file, sparse_matrix *a) {
     if (!symmetric && strcmp(symmetry, "general") != 0) return "the matrix is neither general nor symmetric";
 
     long rows, cols, entries;
-    if (!next_line(file, line, sizeof line) || sscanf(line, "%ld %ld %ld", &rows, &cols, &entries) != 3 ||
-        rows < 0 || cols < 0 || entries < 0 || (symmetric && rows != cols))
+    if (!next_line(file, line, sizeof line) || sscanf(line, "%ld %ld %ld", &rows, &cols, &entries) != 3 || rows < 0 ||
+        cols < 0 || entries < 0 || (symmetric && rows != cols))
         return "the size line is malformed";
     if (rows >= INT32_MAX || cols >= INT32_MAX || entries >= INT32_MAX / 2)
         return "the matrix is too large for 32-bit indices";

@@ -19,8 +19,8 @@ typedef struct {
 
 /* Builds a from triplets that are in range, in any order. Duplicates add up, and zeros are kept.
  * Returns NULL, or the reason for failing; a is then empty. */
-const char *sparse_from_triplets(int32_t rows, int32_t cols, int32_t count, const int32_t *row,
-                                 const int32_t *col, const double *value, sparse_matrix *a);
+const char *sparse_from_triplets(int32_t rows, int32_t cols, int32_t count, const int32_t *row, const int32_t *col,
+                                 const double *value, sparse_matrix *a);
 
 /* Reads a coordinate file of real or integer entries, general or symmetric. The command line reads
  * many more dialects. Returns NULL, or the reason for failing; a is then empty. */
