@@ -154,7 +154,8 @@ by_cargo() {
 
 # The wheel is built from the source distribution, which shows that to be complete too.
 by_wheel() {
-    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$PREBUILT" quietly "$PYTHON" -m build --no-isolation --outdir dist repository
+    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$PREBUILT" \
+        quietly "$PYTHON" -m build --no-isolation --skip-dependency-check --outdir dist repository
     pip_install dist/pdcert-*.whl
 }
 

@@ -109,9 +109,9 @@ void an_optimizers_loop() {
     a.coeffRef(0, 1) = a.coeffRef(1, 0) = 5;
     EXPECT(right(solver.find_shift(a)) && constructions == 1);
 
-    // Assignment moves the values. The first move costs one more analysis, and later ones none.
+    // The values move. The first move costs one more analysis, and later ones none.
     for (const double b : {1, 5, 1, 5}) {
-        a = sparse(dense(b));
+        sparse(dense(b)).swap(a);
         EXPECT(solver.run(a).is_definite() == (b == 1));
     }
     EXPECT(constructions == 2);
