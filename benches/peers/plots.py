@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from rows import Result
 from runner import Measurement
 
@@ -55,6 +55,7 @@ def ratios(results: list[Result], path: Path) -> None:
         xlabel="Peer's time / pdcert's (above 1, pdcert is faster)",
         ylim=(len(results), -1),
     )
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
     axes.xaxis.set_minor_formatter(NullFormatter())
     figure.legend(loc="outside upper right", ncols=2, frameon=False)

@@ -1,6 +1,7 @@
 """Runs the measuring program, checks what it answers, and keeps a log of it."""
 
 import json
+import math
 import os
 import shlex
 import subprocess
@@ -160,20 +161,16 @@ class Runner:
     def choose_kernel(self, rows: int) -> None:
         """Times dpotrf on each kernel that the processor can run, and keeps the fastest."""
         flags = processor("flags").split()
-        seconds: dict[str | None, float] = {}
-        for kernel in [
-            None,
-            *(
-                name
-                for flag, names in KERNELS.items()
-                if flag in flags
-                for name in names
-            ),
-        ]:
-            self.kernel = kernel
-            seconds[kernel] = self.checked(
-                Problem(f"dense:{rows}:constant"), "dpotrf", 1
-            ).seconds
+        usable = [
+            name for flag, names in KERNELS.items() if flag in flags for name in names
+        ]
+        seconds: dict[str | None, float] = dict.fromkeys([None, *usable], math.inf)
+        # The best of three rounds, so that a busy moment does not give the peers a slow kernel.
+        for size in range(rows, rows + 3):
+            for kernel, best in seconds.items():
+                self.kernel = kernel
+                result = self.checked(Problem(f"dense:{size}:constant"), "dpotrf", 1)
+                seconds[kernel] = min(best, result.seconds)
         fastest = min(seconds, key=lambda name: seconds[name])
         self.kernel = (
             fastest if seconds[fastest] < CLEARLY_FASTER * seconds[None] else None

@@ -56,7 +56,9 @@ def evidence(measurements: list[Measurement]) -> str:
     if len(measurements) == 1:
         return f"{measurements[0].evidence}, {measurements[0].method}"
     counts = Counter(measurement.evidence for measurement in measurements)
-    return ", ".join(f"{count} {name}" for name, count in counts.most_common())
+    text = ", ".join(f"{count} {name}" for name, count in counts.most_common())
+    screened = sum(measurement.method == "screen" for measurement in measurements)
+    return f"{text}; {screened} by a screen" if screened else text
 
 
 def comparison(result: Result) -> list[str]:
