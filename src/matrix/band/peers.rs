@@ -91,3 +91,38 @@ pub(super) fn map_on_threads<I: Send, T: Send>(
         .map(|cell| cell.into_inner().ok().and_then(|cell| cell.1).expect("each task has run"))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{Arc, Barrier, Mutex};
+
+    use super::*;
+
+    /// No test can hold the rows of such a matrix, and this is all that reads their offsets.
+    #[test]
+    fn ranks_are_ordered_beyond_32_bits() {
+        let sizes = [1 << 52, 1, 0, 1, 2, (1 << 32) + 5, 0, 1];
+        let shared = Arc::new((Mutex::new(Vec::new()), Barrier::new(sizes.len())));
+        let rank = |k: usize| {
+            let (shared, mut space) = (Arc::clone(&shared), Space::new(sizes[k] as usize));
+            let sum = move |values: &mut [f64]| {
+                let (terms, barrier) = &*shared;
+                terms.lock().unwrap().push(values.to_vec());
+                barrier.wait();
+                for (i, value) in values.iter_mut().enumerate() {
+                    *value = terms.lock().unwrap().iter().map(|term| term[i]).sum();
+                }
+                if barrier.wait().is_leader() {
+                    terms.lock().unwrap().clear();
+                }
+                barrier.wait();
+                Ok(())
+            };
+            space.distribute(sizes.iter().sum(), sizes[..k].iter().sum(), Box::new(sum)).unwrap();
+            std::thread::spawn(move || Peers::find(&mut space).unwrap().index())
+        };
+        let threads: Vec<_> = (0..sizes.len()).map(rank).collect();
+        let indices: Vec<_> = threads.into_iter().map(|thread| thread.join().unwrap()).collect();
+        assert_eq!(indices, [Some(0), Some(1), None, Some(2), Some(3), Some(4), None, Some(5)]);
+    }
+}

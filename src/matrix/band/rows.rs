@@ -86,11 +86,11 @@ impl Scaled<'_> {
         self.part.diagonal(self.view, row) * self.scales[row] * self.scales[row]
     }
 
-    /// Sets y = S x and returns xᵀy, with one sum for the edges and one for the product.
+    /// Sets y = S x and returns xᵀy, with one sum.
     pub fn apply(self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
         let (part, rows) = (self.part, self.part.rows);
         let shared = Shared::new(y);
-        let [mut product] = space.chunks(rows, |range| {
+        let [product] = space.chunks(rows, |range| {
             // SAFETY: the chunks are disjoint.
             let y = unsafe { shared.part(range.clone()) };
             // A constant width unrolls the loop.
@@ -105,6 +105,7 @@ impl Scaled<'_> {
         let mut message = part.edge_of(|row| x[row]);
         let edge = message.len();
         message.resize(2 * edge, 0.0);
+        message.push(product);
         for link in &part.links {
             message[edge + part.edge_slot(link)] += part.scaled_link(self.view, link) * x[link.row];
         }
@@ -115,9 +116,9 @@ impl Scaled<'_> {
             .map(|link| (link.row, part.scaled_link(self.view, link) * message[part.edge_slot(link)]));
         for (row, term) in own.chain(part.edge_rows().map(|(row, slot)| (row, message[edge + slot]))) {
             y[row] += term;
-            product += x[row] * term;
         }
-        Ok(space.sum([product])?[0])
+        let linked: f64 = message[..edge].iter().zip(&message[edge..]).map(|(x, term)| x * term).sum();
+        Ok(message[2 * edge] + 2.0 * linked)
     }
 
     #[inline(always)]
