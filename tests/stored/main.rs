@@ -1,0 +1,10 @@
+//! Stored matrices through the Rust API, judged by exact arithmetic and known spectra.
+
+mod corpus;
+mod errors;
+mod exact;
+mod formats;
+mod proofs;
+mod routes;
+mod shifts;
+mod user_cases;
