@@ -3,7 +3,7 @@
 use super::backend::{Minor, Suspect};
 use super::view::{ENTRY_ERROR, UNDERFLOW_ERROR, View, gamma};
 use crate::Error;
-use crate::kernel::{UNIT_ROUNDOFF, memory};
+use crate::kernel::{UNIT_ROUNDOFF, memory, vectorized};
 
 #[derive(Default)]
 pub(super) struct Balance {
@@ -15,26 +15,42 @@ pub(super) struct Balance {
     pub least: (f64, usize),
 }
 
+fn resize(vector: &mut Vec<f64>, n: usize) -> Result<(), Error> {
+    if vector.len() != n {
+        *vector = memory::zeros(n, "the diagonal")?;
+    }
+    Ok(())
+}
+
 impl Balance {
-    /// `diagonal` gives the entries of A + shift·I.
-    pub fn set(&mut self, n: usize, view: View, diagonal: impl Fn(usize) -> f64) -> Result<(), Error> {
-        for vector in [&mut self.unscaled, &mut self.scale, &mut self.scaled] {
-            if vector.len() != n {
-                *vector = memory::zeros(n, "the diagonal")?;
-            }
-        }
+    /// Takes the diagonal of A + shift·I. `rescale` must follow before S is used.
+    pub fn set(&mut self, n: usize, diagonal: impl Fn(usize) -> f64) -> Result<(), Error> {
+        resize(&mut self.unscaled, n)?;
         let mut least = (f64::INFINITY, 0);
-        for (j, ((unscaled, scale), scaled)) in
-            self.unscaled.iter_mut().zip(&mut self.scale).zip(&mut self.scaled).enumerate()
-        {
-            *unscaled = diagonal(j);
-            *scale = view.scale(*unscaled);
-            *scaled = *unscaled * *scale * *scale;
-            if *unscaled < least.0 {
-                least = (*unscaled, j);
+        for (j, entry) in self.unscaled.iter_mut().enumerate() {
+            *entry = diagonal(j);
+            if *entry < least.0 {
+                least = (*entry, j);
             }
         }
         self.least = least;
+        Ok(())
+    }
+
+    pub fn rescale(&mut self, view: View) -> Result<(), Error> {
+        resize(&mut self.scale, self.unscaled.len())?;
+        resize(&mut self.scaled, self.unscaled.len())?;
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((scale, scaled), &entry) in
+                    self.scale.iter_mut().zip(&mut self.scaled).zip(&self.unscaled)
+                {
+                    *scale = view.scale(entry);
+                    *scaled = entry * *scale * *scale;
+                }
+            },
+        );
         Ok(())
     }
 

@@ -39,6 +39,8 @@ impl Wide {
 /// The digits are signed and may exceed 32 bits until the carries are moved up.
 pub(crate) struct ExactSum {
     digits: [i128; DIGITS],
+    /// The first and the last digit that may not be zero.
+    used: (usize, usize),
 }
 
 /// |x| = mantissa·2^(place − 1074).
@@ -50,7 +52,7 @@ fn split(x: f64) -> (u64, u32) {
 
 impl ExactSum {
     pub fn new() -> Self {
-        Self { digits: [0; DIGITS] }
+        Self { digits: [0; DIGITS], used: (DIGITS, 0) }
     }
 
     /// Adds a·x·y, twice if `doubled`. All three must be finite.
@@ -69,7 +71,9 @@ impl ExactSum {
         // Each piece is under 2^66, so 2^61 terms fit.
         let pieces = [low as u64 as i128, (low >> 64) as i128 + high as u64 as i128, (high >> 64) as i128];
         let sign = ((a.to_bits() ^ x.to_bits() ^ y.to_bits()) as i64 >> 63) as i128;
-        let digits = &mut self.digits[place as usize / 32..][..5];
+        let first = place as usize / 32;
+        self.used = (self.used.0.min(first), self.used.1.max(first + 4));
+        let digits = &mut self.digits[first..][..5];
         for (k, piece) in pieces.into_iter().enumerate() {
             digits[2 * k] += (piece ^ sign) - sign;
         }
@@ -90,15 +94,18 @@ impl ExactSum {
             let mut halves = self.digits.map(|digit| [(digit & 0xffff) as f64, (digit >> 16) as f64]);
             space.sum_slice(halves.as_flattened_mut())?;
             self.digits = halves.map(|[low, high]| low as i128 + ((high as i128) << 16));
+            self.used = (0, DIGITS - 1);
         }
         Ok(())
     }
 
-    /// The sum rounded down and up to 53 bits. Both have its exact sign.
-    pub fn bounds(mut self) -> [Wide; 2] {
+    /// The sum rounded down and up to 53 bits. Both have its exact sign. This uses the sum up.
+    pub fn bounds(&mut self) -> [Wide; 2] {
         const ZERO: Wide = Wide { fraction: 0.0, exponent: 0 };
-        let Some(first) = self.digits.iter().position(|&digit| digit != 0) else { return [ZERO; 2] };
-        let last = self.digits.iter().rposition(|&digit| digit != 0).unwrap_or(first);
+        let (first, last) = self.used;
+        if first > last {
+            return [ZERO; 2];
+        }
         // Four more digits take the carries of the last.
         let digits = &mut self.digits[first..DIGITS.min(last + 5)];
         Self::carry(digits);

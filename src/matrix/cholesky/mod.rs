@@ -2,27 +2,28 @@
 //! a breakdown and the rounding bounds are written once, on panels. Rows are in pivot order.
 
 mod bound;
+mod profile;
 mod residual;
 mod solve;
 
+use faer::Par;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::cholesky::llt::factor::LltError;
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::cholesky::{simplicial, supernodal};
-use faer::{MatMut, Par};
 
 use crate::kernel::{Space, memory};
 use crate::{Error, ErrorKind};
+pub(super) use profile::{Block, Profile};
 pub(super) use residual::EntryVisitor;
 
 /// Below this many operations, waking faer's threads costs more than they save.
 const THREADED_FLOPS: f64 = 1e8;
-/// Doubles in a cache line.
-const LINE: usize = 8;
+/// Nor do they pay unless this many panels of a profile take as many.
+const PANELS_FOR_THREADS: f64 = 20.0;
 
 pub(super) enum Layout {
-    /// One panel of n columns.
-    Dense(usize),
+    Profile(Profile),
     /// A panel for each column.
     Simplicial(simplicial::SymbolicSimplicialCholesky<usize>),
     Supernodal(supernodal::SymbolicSupernodalCholesky<usize>),
@@ -59,11 +60,6 @@ pub(super) struct Factor {
     breakdown: usize,
 }
 
-/// Columns start on cache lines, and an odd number of lines apart, so that they share no cache set.
-fn dense_stride(n: usize) -> usize {
-    if n <= 4 * LINE { n } else { (n.div_ceil(LINE) | 1) * LINE }
-}
-
 /// Workspace for faer.
 pub(super) fn scratch(request: StackReq) -> Result<MemBuffer, Error> {
     memory::ensure(request.size_bytes() as f64, "the workspace of a factorization")?;
@@ -80,9 +76,9 @@ pub(super) fn with_threads<T: Send>(space: &mut Space, flops: f64, body: impl Fn
 }
 
 impl Factor {
-    pub fn dense(n: usize) -> Self {
-        let size = n as f64;
-        Self::new(Layout::Dense(n), size * (size + 1.0) / 2.0, size.powi(3) / 3.0)
+    pub fn of_profile(profile: Profile) -> Self {
+        let (entries, flops) = profile.size();
+        Self::new(Layout::Profile(profile), entries, flops)
     }
 
     pub fn new(layout: Layout, entries: f64, flops: f64) -> Self {
@@ -95,7 +91,7 @@ impl Factor {
 
     fn rows(&self) -> usize {
         match &self.layout {
-            Layout::Dense(n) => *n,
+            Layout::Profile(profile) => profile.n,
             Layout::Simplicial(symbolic) => symbolic.nrows(),
             Layout::Supernodal(symbolic) => symbolic.nrows(),
         }
@@ -103,7 +99,7 @@ impl Factor {
 
     fn value_count(&self) -> usize {
         match &self.layout {
-            Layout::Dense(n) => n.saturating_mul(dense_stride(*n)).saturating_add(LINE),
+            Layout::Profile(profile) => profile.value_count(),
             Layout::Simplicial(symbolic) => symbolic.len_val(),
             Layout::Supernodal(symbolic) => symbolic.len_val(),
         }
@@ -124,7 +120,7 @@ impl Factor {
 
     fn panel_count(&self) -> usize {
         match &self.layout {
-            Layout::Dense(_) => 1,
+            Layout::Profile(profile) => profile.panel_count(),
             Layout::Simplicial(symbolic) => symbolic.nrows(),
             Layout::Supernodal(symbolic) => symbolic.n_supernodes(),
         }
@@ -133,10 +129,7 @@ impl Factor {
     #[inline(always)]
     fn panel(&self, index: usize) -> Panel<'_> {
         match &self.layout {
-            &Layout::Dense(n) => {
-                let start = self.values.as_ptr().align_offset(8 * LINE).min(LINE);
-                Panel { first: 0, width: n, below: &[], start, stride: dense_stride(n) }
-            }
+            Layout::Profile(profile) => profile.panel(&self.values, index),
             Layout::Simplicial(symbolic) => {
                 let (start, end) = (symbolic.col_ptr()[index], symbolic.col_ptr()[index + 1]);
                 Panel {
@@ -159,23 +152,20 @@ impl Factor {
         (0..self.panel_count()).map(|index| self.panel(index))
     }
 
-    /// The array of a dense layout, for the caller to put a lower triangle in, and its stride.
-    pub fn dense_array(&mut self) -> Result<(&mut [f64], usize), Error> {
+    /// The panels of a profile, for the caller to put a lower triangle in.
+    pub fn blocks(&mut self) -> Result<Vec<Block<'_>>, Error> {
         self.allocate()?;
-        let Panel { start, stride, width, .. } = self.panel(0);
-        Ok((&mut self.values[start..][..stride * width], stride))
+        let Layout::Profile(profile) = &self.layout else { unreachable!("only a profile has blocks") };
+        Ok(profile.blocks(&mut self.values))
     }
 
-    /// Factors what is in the dense array. Returns whether all pivots were positive.
-    pub fn factor_dense(&mut self, space: &mut Space) -> Result<bool, Error> {
-        let (n, flops) = (self.rows(), self.flops);
-        let (array, stride) = self.dense_array()?;
-        let mut buffer = scratch(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()))?;
-        let matrix = MatMut::from_column_major_slice_with_stride_mut(array, n, n, stride);
-        let ended = with_threads(space, flops, |par| {
-            cholesky_in_place(matrix, Default::default(), par, MemStack::new(&mut buffer), Default::default())
-        });
-        Ok(self.note(ended.err(), 0))
+    /// Factors what is in the blocks. Returns whether all pivots were positive.
+    pub fn factor_blocks(&mut self, space: &mut Space) -> Result<bool, Error> {
+        let Layout::Profile(profile) = &self.layout else { unreachable!("only a profile has blocks") };
+        // The threads meet after each panel.
+        let flops = self.flops.min(PANELS_FOR_THREADS * self.flops / profile.panel_count() as f64);
+        let failure = with_threads(space, flops, |par| profile.factor(&mut self.values, par))?;
+        Ok(self.note(failure, 0))
     }
 
     /// Factors a sparse matrix: its upper triangle for a simplicial layout, and its lower one for a
@@ -188,7 +178,7 @@ impl Factor {
         self.allocate()?;
         let (values, exact) = (&mut self.values, Default::default());
         match &self.layout {
-            Layout::Dense(_) => unreachable!("a dense layout is factored in its array"),
+            Layout::Profile(_) => unreachable!("a profile is factored in its blocks"),
             Layout::Simplicial(symbolic) => {
                 let request =
                     simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(symbolic.nrows());

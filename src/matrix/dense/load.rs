@@ -1,19 +1,35 @@
-//! One pass that scales a dense matrix into the factor's array, and screens it while it is in cache.
+//! One pass that scales a dense matrix into the factor's panels, and screens it while it is in cache.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use super::array::{Array, TILE};
-use crate::kernel::vectorized;
+use crate::kernel::{Space, vectorized};
 use crate::matrix::Triangle;
 use crate::matrix::backend::{Survey, Suspect};
 use crate::matrix::balance::Balance;
+use crate::matrix::cholesky::Block;
 use crate::matrix::slices::{add_magnitudes, sum_magnitudes};
+
+/// A smaller matrix is loaded in less time than threads take to start.
+const THREADED_ROWS: usize = 1000;
 
 /// The entry of S, from a pair of `Array`. Halving after scaling loses nothing to underflow.
 #[inline(always)]
 fn scaled([lower, upper]: [f64; 2], row_scale: f64, column_scale: f64) -> f64 {
     let (lower, upper) = (lower * row_scale * column_scale, upper * row_scale * column_scale);
     if lower == upper { lower } else { 0.5 * (lower + upper) }
+}
+
+/// One panel, and what its entries show.
+struct Share<'a> {
+    block: Block<'a>,
+    /// Its part of the sums of |S| off the diagonal, for the rows from its first on.
+    sums: Vec<f64>,
+    suspect: Suspect,
+    /// The square of the worst ratio of an entry to its diagonal entries so far.
+    worst: f64,
+    uneven: bool,
 }
 
 impl Array<'_> {
@@ -26,40 +42,38 @@ impl Array<'_> {
         }
     }
 
-    /// Writes the lower triangle of S to `out`. Also returns whether mirror entries differ.
+    /// Writes the lower triangle of S to `blocks`. Also returns whether mirror entries differ.
     pub fn survey(
         self,
+        space: &mut Space,
         balance: &Balance,
-        (out, stride): (&mut [f64], usize),
+        blocks: Vec<Block>,
         sums: &mut [f64],
     ) -> (Survey, bool) {
-        let (mut suspect, mut uneven) = (balance.suspect(), false);
-        // The square of the worst ratio of an entry to its diagonal entries so far.
-        let mut worst = 1.0;
-        let tile = if self.triangle == Triangle::Lower { 1 } else { TILE };
+        let mut suspect = balance.suspect();
+        let share = |block| Mutex::new(Share { block, sums: Vec::new(), suspect, worst: 1.0, uneven: false });
+        let shares: Vec<_> = blocks.into_iter().map(share).collect();
+        // Tall and short panels alternate, so that each thread gets as much.
+        let task = |k: usize| {
+            let share = &shares[if k.is_multiple_of(2) { k / 2 } else { shares.len() - 1 - k / 2 }];
+            self.survey_panel(balance, &mut share.lock().unwrap_or_else(PoisonError::into_inner));
+        };
+        if self.n < THREADED_ROWS {
+            (0..shares.len()).for_each(task)
+        } else {
+            space.spread(shares.len(), &task)
+        }
+
+        let mut uneven = false;
         sums.fill(0.0);
-        vectorized(
-            #[inline(always)]
-            || {
-                for first in (0..self.n).step_by(tile) {
-                    let columns = first..self.n.min(first + tile);
-                    uneven |= self.load(&balance.scale, columns.clone(), out, stride);
-                    for j in columns {
-                        out[j * stride + j] = balance.scaled[j];
-                        let (column, limit) = (&out[j * stride..][j + 1..self.n], worst * balance.scaled[j]);
-                        sums[j] += sum_magnitudes(column);
-                        add_magnitudes(&mut sums[j + 1..], 1.0, column);
-                        let pairs = column.iter().zip(&balance.scaled[j + 1..]);
-                        if balance.least.0 > 0.0 && pairs.fold(false, |any, (s, d)| any | (s * s > limit * d))
-                        {
-                            self.offer_column(balance, j, column, &mut worst, &mut suspect);
-                        }
-                    }
-                }
-            },
-        );
+        for share in shares {
+            let share = share.into_inner().unwrap_or_else(PoisonError::into_inner);
+            sums[share.block.first..].iter_mut().zip(&share.sums).for_each(|(sum, part)| *sum += part);
+            suspect = if share.suspect.rank > suspect.rank { share.suspect } else { suspect };
+            uneven |= share.uneven;
+        }
         if balance.least.0 == 0.0 {
-            self.offer_zero_rows(balance, out, stride, &mut suspect);
+            self.offer_zero_rows(balance, &mut suspect);
         }
         let (norm, floor) = balance.discs(sums.iter().copied(), self.n);
         (
@@ -68,19 +82,52 @@ impl Array<'_> {
         )
     }
 
+    fn survey_panel(self, balance: &Balance, share: &mut Share) {
+        let (first, end) = (share.block.first, share.block.first + share.block.width);
+        let tile = if self.triangle == Triangle::Lower { 1 } else { TILE };
+        share.sums.resize(self.n - first, 0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                for start in (first..end).step_by(tile) {
+                    let columns = start..end.min(start + tile);
+                    share.uneven |= self.load(&balance.scale, columns.clone(), &mut share.block);
+                    for j in columns {
+                        let (column, sums) = (share.block.column(j), &mut share.sums[j - first..]);
+                        column[0] = balance.scaled[j];
+                        sums[0] += sum_magnitudes(&column[1..]);
+                        add_magnitudes(&mut sums[1..], 1.0, &column[1..]);
+                        let (pairs, limit) =
+                            (column[1..].iter().zip(&balance.scaled[j + 1..]), share.worst * column[0]);
+                        if balance.least.0 >= 0.0
+                            && pairs.fold(false, |any, (s, d)| any | (s * s > limit * d))
+                        {
+                            self.offer_column(balance, j, share);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
     /// Writes `columns` of S below the diagonal, and returns whether mirror entries differ.
     #[inline(always)]
-    fn load(self, scale: &[f64], columns: Range<usize>, out: &mut [f64], stride: usize) -> bool {
+    fn load(self, scale: &[f64], columns: Range<usize>, block: &mut Block) -> bool {
         let mut uneven = false;
         let tile = if self.triangle == Triangle::Lower { self.n } else { TILE };
         for top in (columns.start..self.n).step_by(tile) {
             for j in columns.clone() {
                 let rows = top.max(j + 1).min(self.n)..self.n.min(top + tile);
                 let (own, down) = (scale[j], &self.values[j * self.lda..]);
-                let entries = out[j * stride..][rows.clone()].iter_mut().zip(&scale[rows.clone()]);
+                let entries =
+                    block.column(j)[rows.start - j..rows.end - j].iter_mut().zip(&scale[rows.clone()]);
                 let across = rows.clone().map(|i| self.at(j, i));
                 match self.triangle {
-                    Triangle::Lower => entries.zip(&down[rows]).for_each(|((s, d), a)| *s = a * d * own),
+                    Triangle::Lower => {
+                        for ((s, d), a) in entries.zip(&down[rows]) {
+                            *s = a * d * own;
+                        }
+                    }
                     Triangle::Upper => entries.zip(across).for_each(|((s, d), a)| *s = a * d * own),
                     _ => entries.zip(down[rows].iter().zip(across)).for_each(|((s, &d), (&lower, upper))| {
                         uneven |= lower != upper;
@@ -92,32 +139,20 @@ impl Array<'_> {
         uneven
     }
 
-    fn offer_column(
-        self,
-        balance: &Balance,
-        j: usize,
-        column: &[f64],
-        worst: &mut f64,
-        suspect: &mut Suspect,
-    ) {
-        for (i, s) in (j + 1..).zip(column) {
+    fn offer_column(self, balance: &Balance, j: usize, share: &mut Share) {
+        for (i, s) in (j..).zip(share.block.column(j).iter()).skip(1) {
             let product = balance.scaled[i] * balance.scaled[j];
-            if s * s > *worst * product && product > 0.0 {
-                *worst = s * s / product;
+            if s * s > share.worst * product && product > 0.0 {
+                share.worst = s * s / product;
                 let [lower, upper] = self.pair(i, j);
-                suspect.offer(balance.minor(i, j, lower.midpoint(upper)));
+                share.suspect.offer(balance.minor(i, j, lower.midpoint(upper)));
             }
         }
     }
 
-    /// With zeros on the diagonal, their rows are read unscaled, since scaling may underflow.
-    fn offer_zero_rows(self, balance: &Balance, out: &[f64], stride: usize, suspect: &mut Suspect) {
-        let mut worst = 1.0;
-        for j in 0..self.n {
-            if balance.unscaled[j] != 0.0 {
-                self.offer_column(balance, j, &out[j * stride..][j + 1..self.n], &mut worst, suspect);
-                continue;
-            }
+    /// Rows with a zero on the diagonal are read unscaled, since scaling may underflow.
+    fn offer_zero_rows(self, balance: &Balance, suspect: &mut Suspect) {
+        for j in (0..self.n).filter(|&j| balance.unscaled[j] == 0.0) {
             for i in (0..self.n).filter(|&i| i != j) {
                 let [lower, upper] = self.pair(i.max(j), i.min(j));
                 // A mean that underflows is still not zero.

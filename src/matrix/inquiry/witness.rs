@@ -148,7 +148,10 @@ impl Inquiry<'_, '_> {
     fn evaluate(&mut self, v: &[f64]) -> Step<[Wide; 2]> {
         let (mut form, mut square) = (ExactSum::new(), ExactSum::new());
         self.backend.add_quadratic_form(self.run.space, v, &mut form)?;
-        for &entry in v.iter().filter(|&&entry| entry != 0.0) {
+        // The test of whole groups, which has no branch, passes quickly over a short witness's zeros.
+        let groups =
+            v.chunks(32).filter(|group| group.iter().fold(false, |any, &entry| any | (entry != 0.0)));
+        for &entry in groups.flatten() {
             form.add(-self.run.options.margin, entry, entry, false);
             square.add(1.0, entry, entry, false);
         }

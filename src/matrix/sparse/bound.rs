@@ -1,7 +1,9 @@
 //! A sparse matrix with the values of one run, as a back end.
 
 use super::analysis::Analysis;
+use super::graph::Graph;
 use super::lu::Lu;
+use super::matvec::{self, Strips};
 use super::pattern::Pattern;
 use super::values::{Accuracy, Values};
 use super::{Kept, cost, survey};
@@ -10,9 +12,11 @@ use crate::kernel::{Space, memory};
 use crate::matrix::backend::{Backend, Factored, Forecast, Survey};
 use crate::matrix::balance::Balance;
 use crate::matrix::exact::ExactSum;
-use crate::matrix::slices::dot;
 use crate::matrix::view::View;
 use crate::{Error, ErrorKind, Method, Solve};
+
+/// The strips cost about this many plain matvecs to make, and are made once as many have been spent.
+const MATVECS_BEFORE_STRIPS: u64 = 20;
 
 pub(super) struct Bound<'a> {
     pattern: &'a Pattern,
@@ -23,12 +27,28 @@ pub(super) struct Bound<'a> {
     /// The survey's bound on the row sums of S, and the σ of the last factorization.
     norm: f64,
     sigma: f64,
+    matvecs: u64,
+    /// Whether the strips hold the selected view.
+    strips_loaded: bool,
 }
 
 impl<'a> Bound<'a> {
     pub fn new(pattern: &'a Pattern, values: Values<'a>, kept: &'a mut Kept, method: Method) -> Self {
         let screens_first = matches!(method, Method::Auto | Method::Cholesky);
-        Self { pattern, values, kept, screens_first, norm: f64::INFINITY, sigma: 0.0 }
+        Self {
+            pattern,
+            values,
+            kept,
+            screens_first,
+            norm: f64::INFINITY,
+            sigma: 0.0,
+            matvecs: 0,
+            strips_loaded: false,
+        }
+    }
+
+    fn is_refuted(&self) -> bool {
+        self.screens_first && self.kept.balance.least.0 < 0.0
     }
 
     fn analysis(&mut self) -> Result<&mut Analysis, Error> {
@@ -57,14 +77,23 @@ impl<'a> Bound<'a> {
 impl Backend for Bound<'_> {
     fn select(&mut self, _: &mut Space, view: View) -> Step<()> {
         let values = self.values;
-        Ok(self.kept.balance.set(self.pattern.n, view, |j| values.diagonal(j, view))?)
+        self.strips_loaded = false;
+        self.kept.balance.set(self.pattern.n, |j| values.diagonal(j, view))?;
+        if !self.is_refuted() {
+            self.kept.balance.rescale(view)?;
+        }
+        Ok(())
     }
 
     fn survey(&mut self, _: &mut Space) -> Step<Survey> {
-        let Kept { balance, scaled, .. } = &mut *self.kept;
-        if self.screens_first && balance.least.0 < 0.0 {
-            return Ok(Survey { norm: f64::INFINITY, floor: f64::NEG_INFINITY, suspect: balance.suspect() });
+        if self.is_refuted() {
+            return Ok(Survey {
+                norm: f64::INFINITY,
+                floor: f64::NEG_INFINITY,
+                suspect: self.kept.balance.suspect(),
+            });
         }
+        let Kept { balance, scaled, .. } = &mut *self.kept;
         if scaled.len() != self.pattern.row.len() {
             *scaled = memory::zeros(self.pattern.row.len(), "the scaled matrix")?;
         }
@@ -93,13 +122,16 @@ impl Backend for Bound<'_> {
                 empty => *empty.insert(cost::steps_before_ordering(pattern)?),
             });
         }
-        match self.analysis() {
-            Ok(analysis) if analysis.fits() => {
-                Ok(cost::steps_before_factoring(pattern, analysis.entries, analysis.flops))
-            }
-            Err(error) if error.kind() != ErrorKind::Memory => Err(error.into()),
-            _ => Ok(u64::MAX),
-        }
+        let steps = self.analysis().and_then(|analysis| {
+            let fits = analysis.fits(pattern)?;
+            Ok(if fits {
+                cost::steps_before_factoring(pattern, analysis.entries, analysis.flops)
+            } else {
+                u64::MAX
+            })
+        });
+        Ok(steps
+            .or_else(|error| if error.kind() == ErrorKind::Memory { Ok(u64::MAX) } else { Err(error) })?)
     }
 
     fn forecast(&mut self, _: &mut Space) -> Step<Forecast> {
@@ -148,18 +180,20 @@ impl Backend for Bound<'_> {
         Ok(())
     }
 
-    fn apply(&mut self, _: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
-        let Kept { balance, scaled, .. } = &*self.kept;
-        y.iter_mut().zip(x).zip(&balance.scaled).for_each(|((y, x), diagonal)| *y = diagonal * x);
-        for j in 0..x.len() {
-            let (slots, mut sum) = (self.pattern.column(j).1, 0.0);
-            for (&i, s) in self.pattern.row[slots.clone()].iter().zip(&scaled[slots]) {
-                sum += s * x[i as usize];
-                y[i as usize] += s * x[j];
-            }
-            y[j] += sum;
+    fn apply(&mut self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
+        let Kept { balance, scaled, strips, .. } = &mut *self.kept;
+        self.matvecs += 1;
+        if self.matvecs == MATVECS_BEFORE_STRIPS && strips.is_none() {
+            // Without memory for them, the plain product goes on.
+            *strips = Graph::new(self.pattern).and_then(|graph| Strips::new(&graph)).unwrap_or(None);
         }
-        Ok(dot(x, y))
+        let Some(strips) = strips.as_mut().filter(|_| self.matvecs >= MATVECS_BEFORE_STRIPS) else {
+            return Ok(matvec::apply(self.pattern, (&balance.scaled, scaled), x, y));
+        };
+        if !std::mem::replace(&mut self.strips_loaded, true) {
+            strips.load(scaled);
+        }
+        Ok(strips.apply(space, &balance.scaled, x, y))
     }
 
     fn solve(

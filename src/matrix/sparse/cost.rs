@@ -1,10 +1,11 @@
 //! Predicts what each route costs, in nanoseconds on one core of about 3 GHz. Only the ratios matter,
 //! and only for speed: every route keeps the contract.
 
-use super::indices::bucket_starts;
+use super::graph::Graph;
 use super::pattern::Pattern;
 use crate::Error;
 use crate::kernel::memory;
+use crate::matrix::cholesky::Profile;
 
 /// A factorization that is predicted to take less than this is done at once, since it gives a proof.
 const QUICK: f64 = 2e7;
@@ -25,28 +26,82 @@ fn step_time(pattern: &Pattern) -> f64 {
     1.5 * pattern.n as f64 + 0.8 * pattern.row.len() as f64
 }
 
-/// Whether a dense factorization costs less than ordering and analysing would.
-pub(super) fn is_nearly_dense(pattern: &Pattern) -> bool {
-    let n = pattern.n as f64;
-    n * n + n.powi(3) / 60.0 < 1.5 * ordering_time(pattern) || pattern.row.len() as f64 > n * n / 5.0
+pub(super) enum Order {
+    /// The given order, in panels that reach as far down as any of their columns.
+    Profile(Profile),
+    /// The given order, with only the entries that fill.
+    Natural,
+    MinimumDegree,
 }
 
-/// Whether the given order factors in so little time that a better one would not repay its cost.
-pub(super) fn is_well_ordered(pattern: &Pattern) -> Result<bool, Error> {
-    // Fill stays between a row's first entry and the diagonal.
+/// The profile of the given order, and the time that it takes to factor.
+fn profile(pattern: &Pattern) -> Result<(Profile, f64), Error> {
+    let n = pattern.n;
+    let mut last = memory::zeros::<u32>(n, "the analysis")?;
+    if pattern.upper {
+        // A row's first entry is enough, since the reach never falls.
+        (0..n).for_each(|j| {
+            pattern.row[pattern.slots(j)].iter().take(1).for_each(|&i| last[i as usize] = j as u32)
+        });
+    } else {
+        (0..n).for_each(|j| last[j] = pattern.row[pattern.slots(j)].last().copied().unwrap_or(0));
+    }
+    let (mut reach, mut total) = (0, 0);
+    for (j, last) in (0..).zip(&mut last) {
+        reach = reach.max(*last).max(j);
+        (*last, total) = (reach, total + u64::from(reach - j));
+    }
+    let profile = match total / n as u64 {
+        mean if n <= 24 || 3 * mean > n as u64 => Profile::dense(n)?,
+        mean => {
+            let width = [(48, 16), (300, 32), (u64::MAX, 96)]
+                .into_iter()
+                .find(|&(limit, _)| mean < limit)
+                .map_or(0, |pair| pair.1);
+            Profile::new(
+                n,
+                width,
+                last.chunks(width).map(|panel| panel[panel.len() - 1] as usize + 1).collect(),
+            )?
+        }
+    };
+    let (entries, flops) = profile.size();
+    Ok((profile, 100.0 * n as f64 + 2.0 * entries + flops / 25.0))
+}
+
+pub(super) fn choose_order(pattern: &Pattern) -> Result<Order, Error> {
+    let (n, slots) = (pattern.n as f64, pattern.row.len() as f64);
+    let (profile, profile_time) = profile(pattern)?;
+    // The analysis and the factorization cost this much even if nothing fills.
+    let unfilled = 40.0 * n + 15.0 * slots;
+    if profile_time < unfilled || pattern.n <= 24 {
+        return Ok(Order::Profile(profile));
+    }
+    // In the given order, fill stays between a row's first entry and the diagonal.
     let mut widths = memory::zeros::<u32>(pattern.n, "the analysis")?;
     pattern.for_each_coupling(|i, j, _| widths[i.max(j)] = widths[i.max(j)].max(i.abs_diff(j) as u32));
-    let (entries, flops) = widths
-        .iter()
-        .fold((0.0, 0.0), |(entries, flops), &w| (entries + f64::from(w), flops + f64::from(w).powi(2)));
-    let least = factoring_time(2.0 * pattern.row.len() as f64, 0.0);
-    Ok(factoring_time(entries, flops) < ordering_time(pattern) + least)
+    let natural_time =
+        unfilled + widths.iter().map(|&w| f64::from(w) * (6.0 + 0.4 * f64::from(w))).sum::<f64>();
+    // Minimum degree's factor is not known without its cost. It is seldom under a quarter of the time.
+    let best = profile_time.min(natural_time);
+    Ok(if best > ordering_time(pattern) + unfilled + (best / 4.0).min(3.0 * unfilled) {
+        Order::MinimumDegree
+    } else if profile_time < natural_time {
+        Order::Profile(profile)
+    } else {
+        Order::Natural
+    })
+}
+
+/// Whether nested dissection, which halves the operations of a large mesh or better, repays its cost.
+pub(super) fn dissection_pays(pattern: &Pattern, flops: f64) -> bool {
+    factoring_time(0.0, flops) / 2.0 > 30.0 * ordering_time(pattern)
 }
 
 /// The CG steps to take before the ordering.
 pub(super) fn steps_before_ordering(pattern: &Pattern) -> Result<u64, Error> {
     let (n, width) = (pattern.n as f64, pattern.half_bandwidth() as f64);
-    if pattern.n < 1000 {
+    if pattern.n < 2000 {
         return Ok(0);
     }
     if pattern.n < 8000 || factoring_time(n * width, n * width * width) < QUICK {
@@ -54,7 +109,8 @@ pub(super) fn steps_before_ordering(pattern: &Pattern) -> Result<u64, Error> {
     }
     // A level of a breadth-first search separates the graph, and on meshes a factorization takes
     // some ten times the cube of the separator. CG must cross the graph a few times.
-    let (depth, separator) = levels(pattern)?;
+    let (depth, separator) = Graph::new(pattern)?.levels()?;
+    let (depth, separator) = (depth as f64, separator as f64);
     let predicted = ordering_time(pattern) + factoring_time(0.0, 10.0 * separator.powi(3));
     let steps = CG_SHARE * predicted / step_time(pattern);
     // A shallow graph may be nearly a tree, whose wide levels say nothing.
@@ -68,47 +124,4 @@ pub(super) fn steps_before_factoring(pattern: &Pattern, entries: f64, flops: f64
     const FEWEST: f64 = 200.0;
     let steps = CG_SHARE * predicted / step_time(pattern);
     if predicted < QUICK || steps < FEWEST { 0 } else { steps as u64 }
-}
-
-/// The most levels that a breadth-first search finds in a component, and the largest width of a
-/// component's middle level.
-fn levels(pattern: &Pattern) -> Result<(f64, f64), Error> {
-    let n = pattern.n;
-    let mut next = bucket_starts(n, pattern.row.iter().copied())?;
-    let mut mirrored = memory::zeros::<u32>(pattern.row.len(), "the analysis")?;
-    for j in 0..n {
-        for &i in &pattern.row[pattern.slots(j)] {
-            mirrored[next[i as usize] as usize] = j as u32;
-            next[i as usize] += 1;
-        }
-    }
-    let (mut seen, mut queue) =
-        (memory::zeros::<u8>(n, "the analysis")?, memory::zeros::<u32>(n + 1, "the analysis")?);
-    let (mut head, mut tail, mut depth, mut separator) = (0, 0, 0, 0);
-    let mut ends = Vec::new();
-    for root in 0..n {
-        if seen[root] != 0 {
-            continue;
-        }
-        (seen[root], queue[tail]) = (1, root as u32);
-        tail += 1;
-        ends.clear();
-        ends.push(head);
-        while head < tail {
-            let level = head..tail;
-            ends.push(tail);
-            head = tail;
-            for place in level {
-                let j = queue[place] as usize;
-                let across = if j == 0 { 0 } else { next[j - 1] as usize }..next[j] as usize;
-                for &i in pattern.row[pattern.slots(j)].iter().chain(&mirrored[across]) {
-                    queue[tail] = i;
-                    tail += usize::from(std::mem::replace(&mut seen[i as usize], 1) == 0);
-                }
-            }
-        }
-        let middle = ends.partition_point(|&end| end <= ends[0].midpoint(tail));
-        (depth, separator) = (depth.max(ends.len() - 1), separator.max(ends[middle] - ends[middle - 1]));
-    }
-    Ok((depth as f64, separator as f64))
 }

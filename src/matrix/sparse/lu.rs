@@ -5,8 +5,9 @@ use faer::sparse::linalg::LuError;
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::{Conj, MatMut, Par};
 
-use super::analysis::{Permuted, natural_order};
+use super::ordering;
 use super::pattern::Pattern;
+use super::permuted::Permuted;
 use crate::kernel::Space;
 use crate::matrix::cholesky::{out_of_memory, scratch, with_threads};
 use crate::matrix::slices::all_finite;
@@ -22,7 +23,7 @@ pub(super) struct Lu {
 impl Lu {
     pub fn new(pattern: &Pattern) -> Result<Self, Error> {
         // faer's column ordering indexes out of bounds on unsorted columns.
-        let matrix = Permuted::new(pattern, &natural_order(pattern.n)?, [true, true])?.sorted();
+        let matrix = Permuted::new(pattern, &ordering::natural(pattern.n)?, [true, true])?.sorted();
         let symbolic =
             factorize_symbolic_lu(matrix.structure(), Default::default()).map_err(|_| out_of_memory())?;
         Ok(Self { matrix, symbolic, numeric: None })

@@ -3,9 +3,13 @@
 mod analysis;
 mod bound;
 mod cost;
+mod graph;
 pub(super) mod indices;
 mod lu;
+mod matvec;
+mod ordering;
 mod pattern;
+mod permuted;
 mod survey;
 mod values;
 
@@ -17,6 +21,7 @@ use crate::run::Run;
 use analysis::Analysis;
 use bound::Bound;
 use lu::Lu;
+use matvec::Strips;
 use pattern::Pattern;
 use values::Values;
 
@@ -35,6 +40,7 @@ struct Kept {
     scaled: Vec<f64>,
     steps_before_ordering: Option<u64>,
     analysis: Option<Analysis>,
+    strips: Option<Strips>,
     lu: Option<Lu>,
     /// A vector in pivot order.
     permuted: Vec<f64>,

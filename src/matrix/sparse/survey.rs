@@ -20,6 +20,8 @@ pub(super) fn survey(
     let mut sums = memory::zeros::<f64>(2 * n, "the row sums")?;
     let sums = &mut sums.as_chunks_mut::<2>().0[..n];
     let (scale, diagonal) = (&balance.scale[..n], &balance.scaled[..n]);
+    // The square of the worst ratio of an entry to its diagonal entries so far.
+    let mut worst = 1.0;
     for j in 0..n {
         let range = pattern.column(j).1;
         let mut own = sums[j];
@@ -31,7 +33,10 @@ pub(super) fn survey(
             *out = s;
             own = [own[0] + s.abs(), own[1] + a.abs()];
             sums[i] = [sums[i][0] + s.abs(), sums[i][1] + a.abs()];
-            if s * s >= diagonal[i] * diagonal[j] {
+            let product = diagonal[i] * diagonal[j];
+            if s * s >= worst * product {
+                // Capped, since an infinite ratio times a zero product would hide a zero diagonal.
+                worst = if product > 0.0 { (s * s / product).min(f64::MAX) } else { worst };
                 suspect.offer(balance.minor(i, j, a));
             }
         }
