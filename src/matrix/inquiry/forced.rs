@@ -43,10 +43,11 @@ impl Inquiry<'_, '_> {
         let options = self.run.options;
         self.select(0.0, options.tolerance)?;
         let survey = self.backend.survey(self.run.space)?;
-        let mut found = Finding::NOTHING;
+        let (mut found, mut halted) = (Finding::NOTHING, false);
         if survey.norm <= HUGE_NORM {
             // The method's vector is for S, and becomes a witness for A only once it is proved.
             found = self.run_method(Goal::Verdict)?;
+            halted = found.verdict == Verdict::Undecided;
             if found.upper_bound < f64::INFINITY {
                 self.with_vectors(|this, [y]| {
                     y.copy_from_slice(this.run.witness);
@@ -71,7 +72,7 @@ impl Inquiry<'_, '_> {
         self.run.finding.conclude(verdict, evidence);
         let wanted =
             self.run.goal == Goal::Shift && matches!(verdict, Verdict::Indefinite | Verdict::Semidefinite);
-        if wanted && !options.require_proof { self.shift_by_method() } else { Ok(()) }
+        if wanted && !halted && !options.require_proof { self.shift_by_method() } else { Ok(()) }
     }
 
     /// The shift is for the unscaled matrix, so the method runs again, on that.

@@ -23,42 +23,10 @@ struct Tree {
     counts: Vec<usize>,
 }
 
-pub(super) struct Analysis {
-    /// The place of each row in the pivot order.
-    pub position: Vec<u32>,
-    pub entries: f64,
-    pub flops: f64,
-    /// Whether the order is by minimum degree, and nested dissection has not been weighed.
-    improvable: bool,
-    /// Until the factor is laid out, which may take much memory.
-    tree: Option<Tree>,
-    factor: Option<Factor>,
-    input: Permuted,
-}
-
-impl Analysis {
-    pub fn new(pattern: &Pattern) -> Result<Self, Error> {
-        match cost::choose_order(pattern)? {
-            cost::Order::Profile(profile) => {
-                let ((entries, flops), position) = (profile.size(), ordering::natural(pattern.n)?);
-                let factor = Some(Factor::of_profile(profile));
-                Ok(Self {
-                    position,
-                    entries,
-                    flops,
-                    improvable: false,
-                    tree: None,
-                    factor,
-                    input: Permuted::default(),
-                })
-            }
-            cost::Order::Natural => Self::of_order(pattern, ordering::natural(pattern.n)?, false),
-            cost::Order::MinimumDegree => Self::of_order(pattern, ordering::minimum_degree(pattern)?, true),
-        }
-    }
-
-    fn of_order(pattern: &Pattern, position: Vec<u32>, improvable: bool) -> Result<Self, Error> {
-        let (n, upper) = (pattern.n, Permuted::new(pattern, &position, [false, true])?);
+impl Tree {
+    /// This takes a step for each entry of L.
+    fn new(pattern: &Pattern, position: &[u32]) -> Result<Self, Error> {
+        let (n, upper) = (pattern.n, Permuted::new(pattern, position, [false, true])?);
         let (mut parent, mut counts) = (memory::zeros(n, "the analysis")?, memory::zeros(n, "the analysis")?);
         let mut buffer = scratch(simplicial::prefactorize_symbolic_cholesky_scratch::<usize>(n, 0))?;
         simplicial::prefactorize_symbolic_cholesky(
@@ -67,75 +35,116 @@ impl Analysis {
             upper.structure(),
             MemStack::new(&mut buffer),
         );
-        let (entries, flops) = counts.iter().fold((0.0, 0.0), |(entries, flops), &count| {
-            (entries + count as f64, flops + (count as f64).powi(2))
-        });
-        let tree = Some(Tree { upper, parent, counts });
-        Ok(Self { position, entries, flops, improvable, tree, factor: None, input: Permuted::default() })
+        Ok(Self { upper, parent, counts })
+    }
+
+    /// The entries of L, and the operations that compute them.
+    fn size(&self) -> (f64, f64) {
+        let counts = self.counts.iter().map(|&count| count as f64);
+        counts.fold((0.0, 0.0), |(entries, flops), count| (entries + count, flops + count * count))
+    }
+}
+
+pub(super) struct Analysis {
+    /// The place of each row in the pivot order.
+    pub position: Vec<u32>,
+    /// Estimates of the factor's entries and operations.
+    pub size: (f64, f64),
+    /// Whether the order is by minimum degree, and nested dissection has not been weighed.
+    improvable: bool,
+    /// Laid out when it is first needed, since that may take much time and memory.
+    factor: Option<Factor>,
+    input: Permuted,
+}
+
+impl Analysis {
+    pub fn new(pattern: &Pattern) -> Result<Self, Error> {
+        let (position, size, improvable, factor) = match cost::choose_order(pattern)? {
+            cost::Order::Profile(profile) => {
+                (ordering::natural(pattern.n)?, profile.size(), false, Some(Factor::of_profile(profile)))
+            }
+            cost::Order::Natural(size) => (ordering::natural(pattern.n)?, size, false, None),
+            cost::Order::MinimumDegree => {
+                let (position, size) = ordering::minimum_degree(pattern)?;
+                (position, size, true, None)
+            }
+        };
+        Ok(Self { position, size, improvable, factor, input: Permuted::default() })
     }
 
     /// Takes nested dissection's order if it is worth computing, and turns out better.
     fn improve(&mut self, pattern: &Pattern) -> Result<(), Error> {
+        // It seldom saves more than three quarters of the memory.
         if std::mem::take(&mut self.improvable)
-            && cost::dissection_pays(pattern, self.flops)
-            && let Some(position) = ordering::nested_dissection(pattern)
+            && cost::dissection_pays(pattern, self.size.1)
+            && self.require_memory(0.25).is_ok()
+            && let Some(mut position) = ordering::nested_dissection(pattern)
         {
-            let Self { mut position, flops, tree, .. } = Self::of_order(pattern, position, false)?;
-            if let Some(Tree { parent, .. }) = tree.filter(|_| flops < self.flops) {
-                ordering::postorder(&mut position, &parent);
-                *self = Self::of_order(pattern, position, false)?;
+            let tree = Tree::new(pattern, &position)?;
+            if tree.size().1 < self.size.1 {
+                ordering::postorder(&mut position, &tree.parent);
+                (self.position, self.size) = (position, tree.size());
             }
         }
         Ok(())
     }
 
+    fn require_memory(&self, share: f64) -> Result<(), Error> {
+        let entries = self.size.0;
+        memory::ensure(
+            share * ENTRY_BYTES * entries,
+            format_args!("a Cholesky factor with {entries:.0} entries"),
+        )
+    }
+
     /// Whether there is memory for the factor, in the best order.
     pub fn fits(&mut self, pattern: &Pattern) -> Result<bool, Error> {
-        let fits = |this: &Self| {
-            this.factor
-                .as_ref()
-                .map_or_else(|| memory::ensure(ENTRY_BYTES * this.entries, "").is_ok(), Factor::fits)
-        };
-        if fits(self) {
-            return Ok(true);
+        if let Some(factor) = &self.factor {
+            return Ok(factor.fits());
         }
-        self.improve(pattern)?;
-        Ok(fits(self))
+        if self.require_memory(1.0).is_err() {
+            self.improve(pattern)?;
+        }
+        Ok(self.require_memory(1.0).is_ok())
     }
 
     /// The factor, whose layout is made on the first call.
     pub fn factor(&mut self, pattern: &Pattern) -> Result<&mut Factor, Error> {
-        self.improve(pattern)?;
-        if let Some(Tree { upper, parent, counts }) = &mut self.tree {
-            memory::ensure(
-                ENTRY_BYTES * self.entries,
-                format_args!("a Cholesky factor with {} entries", self.entries),
-            )?;
-            // SAFETY: faer computed this tree, for this structure.
-            let tree = unsafe { simplicial::EliminationTreeRef::<usize>::from_inner(parent) };
-            let mut buffer =
-                scratch(supernodal::factorize_supernodal_symbolic_cholesky_scratch::<usize>(pattern.n))?;
-            let (structure, stack) = (upper.structure(), MemStack::new(&mut buffer));
-            let layout = if self.flops > SUPERNODAL_DENSITY * self.entries {
-                let symbolic = supernodal::factorize_supernodal_symbolic_cholesky(
-                    structure,
-                    tree,
-                    counts,
-                    stack,
-                    Default::default(),
-                );
-                self.input = Permuted::new(pattern, &self.position, [true, false])?;
-                Layout::Supernodal(symbolic.map_err(|_| out_of_memory())?)
-            } else {
-                let symbolic =
-                    simplicial::factorize_simplicial_symbolic_cholesky(structure, tree, counts, stack);
-                let layout = Layout::Simplicial(symbolic.map_err(|_| out_of_memory())?);
-                self.input = std::mem::take(upper);
-                layout
-            };
-            (self.factor, self.tree) = (Some(Factor::new(layout, self.entries, self.flops)), None);
+        if self.factor.is_none() {
+            self.improve(pattern)?;
+            self.require_memory(1.0)?;
+            self.lay_out(pattern)?;
         }
-        Ok(self.factor.as_mut().expect("there is a tree or a factor"))
+        Ok(self.factor.as_mut().expect("laid out above"))
+    }
+
+    fn lay_out(&mut self, pattern: &Pattern) -> Result<(), Error> {
+        let tree = Tree::new(pattern, &self.position)?;
+        let (entries, flops) = tree.size();
+        // SAFETY: faer computed this tree, for this structure.
+        let parent = unsafe { simplicial::EliminationTreeRef::<usize>::from_inner(&tree.parent) };
+        let mut buffer =
+            scratch(supernodal::factorize_supernodal_symbolic_cholesky_scratch::<usize>(pattern.n))?;
+        let (structure, stack) = (tree.upper.structure(), MemStack::new(&mut buffer));
+        let layout = if flops > SUPERNODAL_DENSITY * entries {
+            let symbolic = supernodal::factorize_supernodal_symbolic_cholesky(
+                structure,
+                parent,
+                &tree.counts,
+                stack,
+                Default::default(),
+            );
+            drop(tree);
+            self.input = Permuted::new(pattern, &self.position, [true, false])?;
+            Layout::Supernodal(symbolic.map_err(|_| out_of_memory())?)
+        } else {
+            let symbolic =
+                simplicial::factorize_simplicial_symbolic_cholesky(structure, parent, &tree.counts, stack);
+            self.input = tree.upper;
+            Layout::Simplicial(symbolic.map_err(|_| out_of_memory())?)
+        };
+        self.factor = Some(Factor::new(layout, entries, flops));
+        Ok(())
     }
 
     /// The factor after a factorization.

@@ -9,10 +9,11 @@ use super::values::{Accuracy, Values};
 use super::{Kept, cost, survey};
 use crate::error::Step;
 use crate::kernel::{Space, memory};
-use crate::matrix::backend::{Backend, Factored, Forecast, Survey};
+use crate::matrix::backend::{Backend, Factored, Forecast, Survey, Suspect};
 use crate::matrix::balance::Balance;
 use crate::matrix::exact::ExactSum;
 use crate::matrix::view::View;
+use crate::run::{Goal, Run};
 use crate::{Error, ErrorKind, Method, Solve};
 
 /// The strips cost about this many plain matvecs to make, and are made once as many have been spent.
@@ -22,8 +23,12 @@ pub(super) struct Bound<'a> {
     pattern: &'a Pattern,
     values: Values<'a>,
     kept: &'a mut Kept,
-    /// Whether a negative diagonal entry ends the work on a view, so that S is not needed.
+    /// Whether a bad diagonal entry ends the work on a view, so that S is not needed.
     screens_first: bool,
+    /// Whether any witness will do, as it does when no shift is sought.
+    hasty: bool,
+    /// A minor with a bad diagonal entry, which ends the work on the selected view.
+    refutation: Option<Suspect>,
     /// The survey's bound on the row sums of S, and the σ of the last factorization.
     norm: f64,
     sigma: f64,
@@ -33,22 +38,19 @@ pub(super) struct Bound<'a> {
 }
 
 impl<'a> Bound<'a> {
-    pub fn new(pattern: &'a Pattern, values: Values<'a>, kept: &'a mut Kept, method: Method) -> Self {
-        let screens_first = matches!(method, Method::Auto | Method::Cholesky);
+    pub fn new(pattern: &'a Pattern, values: Values<'a>, kept: &'a mut Kept, run: &Run) -> Self {
         Self {
             pattern,
             values,
             kept,
-            screens_first,
+            screens_first: matches!(run.options.method, Method::Auto | Method::Cholesky),
+            hasty: run.goal == Goal::Verdict,
+            refutation: None,
             norm: f64::INFINITY,
             sigma: 0.0,
             matvecs: 0,
             strips_loaded: false,
         }
-    }
-
-    fn is_refuted(&self) -> bool {
-        self.screens_first && self.kept.balance.least.0 < 0.0
     }
 
     fn analysis(&mut self) -> Result<&mut Analysis, Error> {
@@ -79,19 +81,23 @@ impl Backend for Bound<'_> {
         let values = self.values;
         self.strips_loaded = false;
         self.kept.balance.set(self.pattern.n, |j| values.diagonal(j, view))?;
-        if !self.is_refuted() {
+        let balance = &self.kept.balance;
+        self.refutation = match balance.least.0 {
+            ..0.0 if self.screens_first => Some(balance.suspect()),
+            0.0 if self.screens_first && self.hasty => {
+                survey::beside_a_zero(self.pattern, values.slots, balance)
+            }
+            _ => None,
+        };
+        if self.refutation.is_none() {
             self.kept.balance.rescale(view)?;
         }
         Ok(())
     }
 
     fn survey(&mut self, _: &mut Space) -> Step<Survey> {
-        if self.is_refuted() {
-            return Ok(Survey {
-                norm: f64::INFINITY,
-                floor: f64::NEG_INFINITY,
-                suspect: self.kept.balance.suspect(),
-            });
+        if let Some(suspect) = self.refutation {
+            return Ok(Survey { norm: f64::INFINITY, floor: f64::NEG_INFINITY, suspect });
         }
         let Kept { balance, scaled, .. } = &mut *self.kept;
         if scaled.len() != self.pattern.row.len() {
@@ -124,11 +130,7 @@ impl Backend for Bound<'_> {
         }
         let steps = self.analysis().and_then(|analysis| {
             let fits = analysis.fits(pattern)?;
-            Ok(if fits {
-                cost::steps_before_factoring(pattern, analysis.entries, analysis.flops)
-            } else {
-                u64::MAX
-            })
+            Ok(if fits { cost::steps_before_factoring(pattern, analysis.size) } else { u64::MAX })
         });
         Ok(steps
             .or_else(|error| if error.kind() == ErrorKind::Memory { Ok(u64::MAX) } else { Err(error) })?)

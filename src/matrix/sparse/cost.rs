@@ -29,8 +29,8 @@ fn step_time(pattern: &Pattern) -> f64 {
 pub(super) enum Order {
     /// The given order, in panels that reach as far down as any of their columns.
     Profile(Profile),
-    /// The given order, with only the entries that fill.
-    Natural,
+    /// The given order, with only the entries that fill: at most these entries and operations.
+    Natural((f64, f64)),
     MinimumDegree,
 }
 
@@ -54,10 +54,11 @@ fn profile(pattern: &Pattern) -> Result<(Profile, f64), Error> {
     let profile = match total / n as u64 {
         mean if n <= 24 || 3 * mean > n as u64 => Profile::dense(n)?,
         mean => {
-            let width = [(48, 16), (300, 32), (u64::MAX, 96)]
-                .into_iter()
-                .find(|&(limit, _)| mean < limit)
-                .map_or(0, |pair| pair.1);
+            let width = match mean {
+                0..48 => 16,
+                48..300 => 32,
+                _ => 96,
+            };
             Profile::new(
                 n,
                 width,
@@ -80,16 +81,18 @@ pub(super) fn choose_order(pattern: &Pattern) -> Result<Order, Error> {
     // In the given order, fill stays between a row's first entry and the diagonal.
     let mut widths = memory::zeros::<u32>(pattern.n, "the analysis")?;
     pattern.for_each_coupling(|i, j, _| widths[i.max(j)] = widths[i.max(j)].max(i.abs_diff(j) as u32));
-    let natural_time =
-        unfilled + widths.iter().map(|&w| f64::from(w) * (6.0 + 0.4 * f64::from(w))).sum::<f64>();
-    // Minimum degree's factor is not known without its cost. It is seldom under a quarter of the time.
+    let (entries, flops) = widths
+        .iter()
+        .fold((n, n), |(entries, flops), &w| (entries + f64::from(w), flops + f64::from(w).powi(2)));
+    let natural_time = unfilled + 6.0 * (entries - n) + 0.4 * flops;
+    // Minimum degree's factor is not known without its cost. It is seldom under half the time.
     let best = profile_time.min(natural_time);
-    Ok(if best > ordering_time(pattern) + unfilled + (best / 4.0).min(3.0 * unfilled) {
+    Ok(if best > ordering_time(pattern) + unfilled + (best / 2.0).min(3.0 * unfilled) {
         Order::MinimumDegree
     } else if profile_time < natural_time {
         Order::Profile(profile)
     } else {
-        Order::Natural
+        Order::Natural((entries, flops))
     })
 }
 
@@ -118,7 +121,7 @@ pub(super) fn steps_before_ordering(pattern: &Pattern) -> Result<u64, Error> {
 }
 
 /// The CG steps to take before a factorization of known size.
-pub(super) fn steps_before_factoring(pattern: &Pattern, entries: f64, flops: f64) -> u64 {
+pub(super) fn steps_before_factoring(pattern: &Pattern, (entries, flops): (f64, f64)) -> u64 {
     let predicted = factoring_time(entries, flops);
     // Next to no matrix that is not dominant is certified in under this many.
     const FEWEST: f64 = 200.0;

@@ -82,7 +82,8 @@ impl Sparse {
     pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<()> {
         checks::require_one_process(run.space, "sparse")?;
         let values = Values::new(&self.pattern, values, run.options.tolerance, &mut self.merged)?;
-        pursue(run, &mut Bound::new(&self.pattern, values, &mut self.kept, run.options.method))
+        let mut bound = Bound::new(&self.pattern, values, &mut self.kept, run);
+        pursue(run, &mut bound)
     }
 
     pub fn lower_entries(

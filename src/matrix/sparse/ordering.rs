@@ -16,7 +16,8 @@ pub(super) fn natural(n: usize) -> Result<Vec<u32>, Error> {
     Ok(position)
 }
 
-pub(super) fn minimum_degree(pattern: &Pattern) -> Result<Vec<u32>, Error> {
+/// Also returns a close upper estimate of the factor's entries and operations.
+pub(super) fn minimum_degree(pattern: &Pattern) -> Result<(Vec<u32>, (f64, f64)), Error> {
     let (n, slots) = (pattern.n, pattern.row.len());
     // faer counts its workspace of 2.4 indices a slot in 31 bits.
     if 3 * slots + n > i32::MAX as usize {
@@ -27,9 +28,10 @@ pub(super) fn minimum_degree(pattern: &Pattern) -> Result<Vec<u32>, Error> {
     let structure =
         unsafe { SymbolicSparseColMatRef::new_unchecked(n, n, &pattern.start, None, &pattern.row) };
     let mut buffer = scratch(amd::order_scratch::<u32>(n, slots))?;
-    amd::order(&mut order, &mut position, structure, Default::default(), MemStack::new(&mut buffer))
-        .map_err(|_| out_of_memory())?;
-    Ok(position)
+    let work =
+        amd::order(&mut order, &mut position, structure, Default::default(), MemStack::new(&mut buffer))
+            .map_err(|_| out_of_memory())?;
+    Ok((position, (work.n_div + n as f64, 2.0 * work.n_mult_subs_ldl)))
 }
 
 /// `None` if it cannot be had; minimum degree then serves. It follows `minimum_degree`, whose limit

@@ -3,9 +3,23 @@
 use super::pattern::Pattern;
 use crate::Error;
 use crate::kernel::{UNIT_ROUNDOFF, memory};
-use crate::matrix::backend::Survey;
+use crate::matrix::backend::{Survey, Suspect};
 use crate::matrix::balance::Balance;
 use crate::matrix::view::gamma;
+
+/// The first entry beside a zero on the diagonal whose witness is far from underflow.
+pub(super) fn beside_a_zero(pattern: &Pattern, slots: &[f64], balance: &Balance) -> Option<Suspect> {
+    let diagonal = &balance.unscaled;
+    let mut couplings = (0..pattern.n)
+        .flat_map(|j| pattern.column(j).1.map(move |slot| (pattern.row[slot] as usize, j, slots[slot])));
+    let (i, j, coupling) = couplings.find(|&(i, j, coupling)| {
+        (diagonal[i] == 0.0 || diagonal[j] == 0.0)
+            && coupling.abs() > 1e-50 * (1.0 + diagonal[i] + diagonal[j])
+    })?;
+    let mut suspect = Suspect::default();
+    suspect.offer(balance.minor(i, j, coupling));
+    Some(suspect)
+}
 
 /// Writes the slots of S that are off the diagonal to `scaled`, and screens S.
 pub(super) fn survey(
@@ -45,12 +59,17 @@ pub(super) fn survey(
 
     let discs = |terms| {
         let (norm, floor) = balance.discs(sums.iter().map(|sums| sums[0]), terms);
-        (norm, floor.max(unscaled_floor(balance, sums, terms)))
+        (
+            norm,
+            if suspect.minor.is_some() {
+                f64::NEG_INFINITY
+            } else {
+                floor.max(unscaled_floor(balance, sums, terms))
+            },
+        )
     };
     let (mut norm, mut floor) = discs(n);
-    if suspect.minor.is_some() {
-        floor = f64::NEG_INFINITY;
-    } else if floor < 0.0 && floor > -8.0 * gamma(n as f64 + 8.0) {
+    if floor < 0.0 && floor > -8.0 * gamma(n as f64 + 8.0) {
         // Only the allowance for rounding is in the way, as in a graph's Laplacian.
         (norm, floor) = discs(longest_row(pattern)?);
     }
