@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::group::{Group, Sum};
 use super::pass::{Shared, sweep, vectorized};
 use super::team::Team;
-use super::{Stream, gaussian, memory};
+use super::{Stream, gaussian, memory, power_of_two};
 use crate::Error;
 use crate::error::{Halt, Step};
 
@@ -241,15 +241,18 @@ impl Space {
         self.local_pass([x], [], move |[x], []| ([x * factor], []));
     }
 
-    /// The Euclidean norm, free of overflow and underflow in the squares (Blue's three sums).
+    /// The Euclidean norm. It takes a second pass, with scaling, if the squares leave the range.
     pub fn norm(&mut self, x: &[f64]) -> Step<f64> {
-        const UP: f64 = f64::from_bits((1023 + 600) << 52);
-        let [small, medium, large] = self.pass([], [x], |[], [x]| {
-            let square = |wanted: bool, y: f64| if wanted { y } else { 0.0 }.powi(2);
-            let (tiny, huge) = (x.abs() < 1e-140, x.abs() > 1e140);
-            ([], [square(tiny, x * UP), square(!tiny && !huge, x), square(huge, x / UP)])
-        })?;
-        Ok((small.sqrt() / UP).hypot(medium.sqrt()).hypot(large.sqrt() * UP))
+        let mut scaled = |factor: f64| -> Step<f64> {
+            let [squares] = self.pass([], [x], move |[], [x]| ([], [(x * factor) * (x * factor)]))?;
+            Ok(squares.sqrt() / factor)
+        };
+        match scaled(1.0)? {
+            f64::INFINITY => scaled(power_of_two(-600)),
+            // Above this, the squares that underflow add up to less than a rounding of the sum.
+            norm if norm < 1e-130 => scaled(power_of_two(600)),
+            norm => Ok(norm),
+        }
     }
 
     /// Sets `out` to this process's part of a random vector, and returns the vector's norm.

@@ -7,7 +7,7 @@ use super::ledger::{Ledger, View};
 use super::polynomial::{Coefficients, Recurrence};
 use super::solve::{Check, Pole};
 use super::subject::{Subject, least_component};
-use super::survey::{Survey, survey};
+use super::survey::survey;
 use super::{Probe, Target, Work, contract};
 use crate::error::{Halt, Step};
 
@@ -25,20 +25,29 @@ pub(super) fn run(subject: &mut Subject, work: &mut Work) -> Step<()> {
     let survey = survey(subject, work, first, SURVEY_STEPS)?;
     // Measured at n = 1e6 and κ = 1e8: the ratios 10, 30 and 100 are best near the costs 1, 5 and 20.
     let ratio = (5.0 + 5.0 * subject.run.options.shift_cost).min(1e3);
-    contract::pursue(subject, &mut Ladder { work, start, survey, ratio, ledger: Ledger::new() })
+    let mut ledger = Ledger::new();
+    if survey.remnant.is_some() {
+        ledger.reset(survey.threshold);
+        ledger.open_rung(View::Direct);
+        survey.steps().iter().for_each(|&step| ledger.record(step));
+    }
+    contract::pursue(subject, &mut Ladder { work, start, ratio, ledger, remnant: survey.remnant })
 }
 
 struct Ladder<'w> {
     work: &'w mut Work,
     start: Start,
-    survey: Survey,
     /// R: how far a new pole lies inside what is excluded.
     ratio: f64,
     ledger: Ledger,
+    /// The length of the vector in `work[1]`, if the next probe can go on from it and the ledger.
+    remnant: Option<f64>,
 }
 
 enum RungEnd {
-    Answered,
+    /// The target is met. The ledger serves the next probe too, unless it has a zero where an
+    /// eigenvalue need not be.
+    Answered { reusable: bool },
     /// The rung has excluded what it cheaply can.
     Descend,
     /// The shift is singular, or too near that for an accurate solve.
@@ -49,16 +58,13 @@ enum RungEnd {
 
 impl Probe for Ladder<'_> {
     fn probe(&mut self, subject: &mut Subject, target: Target) -> Step<()> {
-        let Self { work, start, survey, ratio, ledger } = self;
+        let Self { work, start, ratio, ledger, remnant } = self;
         let first_distance = target.level - subject.floor();
         let mut nudge = 1.0;
         for _ in 0..RESTARTS {
             let [before, current, image, above, below] = &mut **work;
             let vectors = [before, current, image];
-            let lanczos = if let Some(length) = survey.remnant.take() {
-                ledger.reset(survey.threshold);
-                ledger.open_rung(View::Direct);
-                survey.steps().iter().for_each(|&step| ledger.record(step));
+            let lanczos = if let Some(length) = remnant.take() {
                 Lanczos::resume(vectors, length)
             } else {
                 let lanczos = Lanczos::start(subject.space(), vectors, start.stream)?;
@@ -71,7 +77,9 @@ impl Probe for Ladder<'_> {
             loop {
                 let pole = place_pole(target, subject.floor(), *ratio, nudge, held.take());
                 match climb.rung(subject, pole)? {
-                    RungEnd::Answered => {
+                    RungEnd::Answered { reusable } => {
+                        let sound = reusable && climb.blur == 0.0 && !climb.lanczos.exhausted();
+                        *remnant = sound.then_some(climb.lanczos.length);
                         subject.forgive_shifts();
                         return Ok(());
                     }
@@ -128,7 +136,7 @@ impl Climb<'_> {
         // the floor, so Z has none between twice this lower end and 0; testing there and not at 0
         // keeps rounding and the constraints' null space from raising alarms.
         let lower_end = -0.5 * s / (target.level - subject.floor() - s).max(s);
-        let mut ends = [(Recurrence::at(1.0), 1.0), (Recurrence::at(lower_end), -1.0)];
+        let mut ends = [1.0, lower_end].map(Recurrence::at);
         let mut weights = [0.0; 2];
         let mut strength = self.strength_at_goal();
         // With constraints a check costs a second solve.
@@ -140,20 +148,20 @@ impl Climb<'_> {
             self.blur = self.blur.max(solution.blur);
             self.update_directions(subject, s, weights);
             let step = self.lanczos.step(subject.space(), s, solution.dot)?;
-            for (k, (recurrence, sign)) in ends.iter_mut().enumerate() {
-                let pivot = recurrence.step(step);
-                if *sign * pivot <= 0.0 {
-                    // (Zp)ᵀ(A − cI)(Zp) = s·pᵀZ(I − Z)p, which such a pivot makes negative.
-                    subject.offer(self.directions[k], self.lanczos.before, self.lanczos.image)?;
-                    let holds = subject.ceiling() <= target.ceiling();
-                    return Ok(if holds { RungEnd::Answered } else { RungEnd::Misled });
-                }
-                weights[k] = step.beta / pivot;
+            let pivots = ends.each_mut().map(|end| end.step(step));
+            weights = pivots.map(|pivot| step.beta / pivot);
+            let passed = [pivots[0] <= 0.0, pivots[1] >= 0.0];
+            if let Some(end) = passed.iter().rposition(|&passed| passed) {
+                // (Zp)ᵀ(A − cI)(Zp) = s·pᵀZ(I − Z)p, which such a pivot makes negative.
+                subject.offer(self.directions[end], self.lanczos.before, self.lanczos.image)?;
+                self.ledger.record(step);
+                let holds = subject.ceiling() <= target.ceiling();
+                return Ok(if holds { RungEnd::Answered { reusable: !passed[1] } } else { RungEnd::Misled });
             }
 
             let open_before = target.level - subject.floor();
             if self.record(subject, step) {
-                return Ok(RungEnd::Answered);
+                return Ok(RungEnd::Answered { reusable: true });
             }
             let open = target.level - subject.floor();
             if self.lanczos.exhausted() || self.ledger.is_full() || open < 4.0 * self.blur {

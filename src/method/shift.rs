@@ -9,6 +9,8 @@ use crate::error::Step;
 const CLEARANCE: f64 = 1.5;
 /// The 4τ of the promise holds at least this many resolutions.
 const SLACK: f64 = 3.0;
+/// Probes that count on the witness being near the least eigenvalue.
+const HOPES: u32 = 2;
 
 /// The shift that is returned when the bracket allows it, as a multiple of the lower bound. The
 /// upper end of a tight bracket would leave A + δI needlessly close to singular.
@@ -29,7 +31,8 @@ pub(super) fn revisit(subject: &mut Subject, method: &mut dyn Probe) -> Step<()>
 pub(super) fn search(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> {
     let (factor, resolution) = (subject.run.options.shift_factor, subject.resolution);
     let slack = if subject.too_fine { 0.0 } else { SLACK * resolution };
-    let mut hopeful = true;
+    let mut hopes = HOPES;
+    let mut stride = 2.0f64;
     loop {
         // A witness's value is off by its rounding, which the factor would multiply.
         let low = (-subject.ceiling() - resolution / 16.0).max(0.0);
@@ -53,14 +56,17 @@ pub(super) fn search(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> 
         let (witness_at, floor_at) = if reach - needed > 0.2 * (reach - low).abs() {
             // Either answer closes the bracket.
             (needed + 0.1 * (reach - needed), reach - 0.01 * (reach - needed))
-        } else if std::mem::take(&mut hopeful) && reach > low + resolution {
+        } else if hopes > 0 && reach > low + resolution {
+            hopes -= 1;
             // The witness is often near the least eigenvalue already.
             (low + 0.5 * (reach - low), low + 0.99 * (reach - low))
         } else {
-            // The geometric middle, with a gap of a quarter of the bracket.
+            // Gallop up from the witness, as far as the geometric middle. A witness costs a few
+            // steps and a floor many, so it pays to aim low and raise the floor once.
+            stride *= stride;
             let low = low.max(resolution / 4.0);
-            let width = (high / low).powf(0.125).min(factor.max(2.0).sqrt());
-            let middle = low.sqrt() * high.sqrt();
+            let middle = (low.sqrt() * high.sqrt()).min(stride * low);
+            let width = (middle / low).powf(0.25).min(std::f64::consts::SQRT_2);
             (middle / width, middle * width)
         };
         let planned = Target { level: -witness_at, gap: floor_at - witness_at };
