@@ -15,7 +15,6 @@ mod rounding;
 mod rows;
 mod spike;
 mod sweep;
-mod window;
 
 use self::entries::Entries;
 use self::part::Part;

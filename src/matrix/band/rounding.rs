@@ -5,8 +5,7 @@
 
 use super::layout::Layout;
 use super::part::Part;
-use super::sweep::FLUSH;
-use super::window::TILE;
+use super::sweep::{FLUSH, TILE};
 use crate::kernel::UNIT_ROUNDOFF;
 use crate::matrix::view::{ENTRY_ERROR, UNDERFLOW_ERROR, gamma};
 

@@ -6,9 +6,10 @@
 
 use pulp::{Simd, bytemuck};
 
-/// Columns whose share of the head's Schur complement is added up in plain arithmetic. Each costs
-/// one unit of rounding in the bound, and fewer would cost more compensated additions.
-pub(super) const TILE: usize = 16;
+use super::TILE;
+
+/// Columns that are updated together in a wide band.
+pub(super) const PANEL: usize = 4;
 
 /// A ring of records, one for each column j: 1/dⱼ, its entries uᵢⱼ from the pivot dⱼ = uⱼⱼ down,
 /// and its spike wⱼ (its entries in the head's rows). A block of `BLOCK` vectors may run past the
@@ -24,8 +25,10 @@ pub(super) struct Window<'a, E: Simd, S: Simd, const BLOCK: usize> {
 impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
     /// The elements in a block.
     pub const SPAN: usize = BLOCK * S::F64_LANES / E::F64_LANES;
-    pub const RECIPROCAL: usize = 0;
-    pub const ENTRIES: usize = 1;
+    /// Spare places before and after the entries, which a panel overruns.
+    const SPARE: usize = if E::F64_LANES == 1 { PANEL } else { 0 };
+    pub const RECIPROCAL: usize = Self::SPARE;
+    pub const ENTRIES: usize = Self::SPARE + 1;
 
     #[inline(always)]
     pub fn new(simd: S, width: usize, cells: &'a mut Vec<E::f64s>) -> Self {
@@ -38,7 +41,7 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
     /// The place of the spike in a record.
     #[inline(always)]
     pub fn spike(&self) -> usize {
-        Self::ENTRIES + self.width + Self::SPAN
+        Self::ENTRIES + self.width + Self::SPAN + Self::SPARE
     }
 
     #[inline(always)]
@@ -48,13 +51,19 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
 
     #[inline(always)]
     fn end(&self) -> usize {
-        self.stride() * TILE.max(self.width + 1)
+        self.stride() * TILE.max(self.width + 1 + Self::SPARE)
     }
 
     /// Moves on to the next column, whose record is that of the oldest one.
     #[inline(always)]
     pub fn advance(&mut self) {
         self.current = self.after(self.current);
+    }
+
+    /// Makes an earlier record the current one again.
+    #[inline(always)]
+    pub fn return_to(&mut self, record: usize) {
+        self.current = record;
     }
 
     #[inline(always)]
@@ -98,26 +107,31 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
     /// # Safety
     /// The block that starts at `cell` must lie in a record.
     #[inline(always)]
-    pub unsafe fn block(&self, cell: usize) -> [S::f64s; BLOCK] {
-        debug_assert!(cell + Self::SPAN <= self.cells.len());
+    pub unsafe fn block<const N: usize>(&self, cell: usize) -> [S::f64s; N] {
+        debug_assert!(N <= BLOCK && cell + N * S::F64_LANES / E::F64_LANES <= self.cells.len());
         // SAFETY: promised by the caller.
-        unsafe { self.cells.as_ptr().add(cell).cast::<[S::f64s; BLOCK]>().read_unaligned() }
+        unsafe { self.cells.as_ptr().add(cell).cast::<[S::f64s; N]>().read_unaligned() }
     }
 
-    /// Sets a block of the current record.
-    ///
     /// # Safety
-    /// The block that starts at `place` must lie in a record.
+    /// The block that starts at `cell` must lie in a record.
     #[inline(always)]
-    pub unsafe fn set_block(&mut self, place: usize, block: [S::f64s; BLOCK]) {
-        debug_assert!(place + Self::SPAN <= self.stride());
+    pub unsafe fn set_block<const N: usize>(&mut self, cell: usize, block: [S::f64s; N]) {
+        debug_assert!(N <= BLOCK && cell + N * S::F64_LANES / E::F64_LANES <= self.cells.len());
         // SAFETY: promised by the caller.
-        unsafe {
-            self.cells
-                .as_mut_ptr()
-                .add(self.current + place)
-                .cast::<[S::f64s; BLOCK]>()
-                .write_unaligned(block)
+        unsafe { self.cells.as_mut_ptr().add(cell).cast::<[S::f64s; N]>().write_unaligned(block) }
+    }
+
+    /// sum −= factor·block, fused where the processor can.
+    #[inline(always)]
+    pub fn subtract_multiple<const N: usize>(&self, sum: &mut [S::f64s; N], factor: E::f64s, block: [S::f64s; N]) {
+        let factor = if const { E::F64_LANES == 1 } {
+            self.simd.splat_f64s(bytemuck::cast(factor))
+        } else {
+            bytemuck::cast(factor)
+        };
+        for (sum, entry) in sum.iter_mut().zip(block) {
+            *sum = self.simd.negate_mul_add_e_f64s(factor, entry, *sum);
         }
     }
 
@@ -135,16 +149,8 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
         (place, skew): (usize, usize),
     ) -> [S::f64s; BLOCK] {
         for (k, &factor) in factors.iter().enumerate() {
-            let factor = if const { E::F64_LANES == 1 } {
-                self.simd.splat_f64s(bytemuck::cast(factor))
-            } else {
-                bytemuck::cast(factor)
-            };
             // SAFETY: promised by the caller.
-            let block = unsafe { self.block(record + place - k * skew) };
-            for (sum, entry) in sum.iter_mut().zip(block) {
-                *sum = self.simd.negate_mul_add_e_f64s(factor, entry, *sum);
-            }
+            self.subtract_multiple(&mut sum, factor, unsafe { self.block(record + place - k * skew) });
             record = self.after(record);
         }
         sum
