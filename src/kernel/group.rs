@@ -90,25 +90,41 @@ impl Group {
         }
     }
 
-    /// Fails on all processes unless each gives the same words. `what` names them.
-    pub fn require_same(&mut self, words: impl Iterator<Item = u64>, what: &str) -> Step<()> {
-        let digest = piece(words.fold(0, |digest, word| scramble(digest ^ word)));
-        let mut sums = [1.0, digest];
-        self.sum(&mut sums)?;
-        if sums[1] != sums[0] * digest {
-            self.defer(Error::argument(format!("the processes disagree on {what}")).into());
+    /// Sums `extra`, and fails on all processes unless each gives the same words. `what` names them.
+    pub fn require_same(
+        &mut self,
+        words: impl Iterator<Item = u64>,
+        what: &str,
+        extra: &mut [f64],
+    ) -> Step<()> {
+        let digest = words.fold(0, |digest, word| scramble(digest ^ word));
+        let [a, b] = [digest, digest >> PIECE].map(|word| (word % (1 << (PIECE / 2))) as f64);
+        let mut sums = [1.0, a, a * a, b, b * b, 0.0, 0.0, 0.0, 0.0, 0.0];
+        let (votes, rest) = (5, extra.len());
+        sums[votes..][..rest].copy_from_slice(extra);
+        self.sum(&mut sums[..votes + rest])?;
+        extra.copy_from_slice(&sums[votes..][..rest]);
+        // Numbers are all equal exactly when their variance is zero, which every process can see.
+        let [count, a, aa, b, bb, ..] = sums.map(|sum| sum as u128);
+        if count * aa != a * a || count * bb != b * b {
+            return Err(Error::argument(format!("the processes disagree on {what}")).into());
         }
-        self.sum(&mut [])
+        Ok(())
     }
 
-    /// Checks that the processes' rows tile `0..n_global`, and pools their `entropy` into one word.
-    pub fn meet(&mut self, rows: usize, entropy: u64) -> Step<u64> {
+    /// Checks that the processes have the same `settings` and that their rows tile `0..n_global`,
+    /// and pools their `entropy` into one word.
+    pub fn meet(&mut self, settings: impl Iterator<Item = u64>, rows: usize, entropy: u64) -> Step<u64> {
         // The marks of the parts' ends cancel exactly when the parts follow each other.
         let mark = |row: u64| piece(scramble(row));
         let span = mark(self.offset + rows as u64) - mark(self.offset);
         let mut sums =
             [rows as f64, span, piece(entropy), piece(entropy >> PIECE), piece(entropy >> (2 * PIECE))];
-        self.sum(&mut sums)?;
+        self.require_same(
+            settings.chain([self.n_global]),
+            "n_global, an option or the function called",
+            &mut sums,
+        )?;
         let [total, span, pooled @ ..] = sums;
         if total != self.n_global as f64 || span != mark(self.n_global) - mark(0) {
             return Err(Error::argument(format!(

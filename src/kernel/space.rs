@@ -96,13 +96,9 @@ impl Space {
         settings: impl Iterator<Item = u64>,
     ) -> Step<i64> {
         let drawn = fault.map_or_else(|| if seed == 0 { gaussian::entropy() } else { Ok(0) }, Err);
-        let mut entropy = self.share(drawn)?;
+        let mut entropy = drawn.or_else(|error| self.raise(error).map(|()| 0))?;
         if let Some(group) = &mut self.group {
-            group.require_same(
-                settings.chain([group.n_global]),
-                "n_global, an option or the function called",
-            )?;
-            entropy = group.meet(self.rows, entropy)?;
+            entropy = group.meet(settings, self.rows, entropy)?;
         }
         // 53 bits survive a JSON reader that holds numbers as doubles.
         Ok(if seed == 0 { (entropy >> 11).max(1) as i64 } else { seed })
@@ -134,7 +130,7 @@ impl Space {
 
     /// Fails unless all processes give the same words. `what` names them.
     pub fn require_same(&mut self, words: impl IntoIterator<Item = u64>, what: &str) -> Step<()> {
-        self.group.as_mut().map_or(Ok(()), |group| group.require_same(words.into_iter(), what))
+        self.group.as_mut().map_or(Ok(()), |group| group.require_same(words.into_iter(), what, &mut []))
     }
 
     /// Sums over the processes, in place.

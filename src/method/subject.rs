@@ -102,6 +102,8 @@ impl<'a, 'run> Subject<'a, 'run> {
         );
         if relative < 1e-4 {
             message += &format!("; if it is only inexact, a tolerance of {:.0e} would do", 1e3 * relative);
+        } else {
+            message += "; it must apply both triangles, and overwrite all of y";
         }
         Err(Error::new(ErrorKind::NotSymmetric, message).into())
     }

@@ -97,13 +97,16 @@ impl Units {
             units = Self::CALLERS;
         } else if size.log2().abs() > f64::from(PLAIN_EXPONENT) {
             units = Self::adopt(subject, half_exponent - (size.log2() / 2.0) as i32)?;
-            size_in(subject, units)?;
+            size = size_in(subject, units)?;
         }
         if !test_symmetry {
             return Ok(Asymmetry { units, size: 0.0 });
         }
 
         draw(subject, y)?;
+        // A callback that adds to its output, or skips some of it, now looks unsymmetric.
+        let litter = if size == 0.0 { 1.0 } else { size / units.half };
+        subject.space().local_pass([ay], [x], move |_, [x]| ([litter * x], []));
         units.call(subject, y, ay, callback)?;
         let sums = subject.space().pass([], [x, ax, y, ay], |[], [x, ax, y, ay]| ([], [x * ay - y * ax]))?;
         let size = finite(sums, name)?[0].abs() * (subject.space().global_rows() as f64).sqrt();

@@ -90,3 +90,19 @@ fn the_tolerance_that_an_error_suggests_does_do() {
         assert_eq!(solver.run(&mut operator).unwrap().verdict(), Verdict::Semidefinite);
     }
 }
+
+#[test]
+fn a_matvec_that_leaves_old_values_in_its_output() {
+    for skipped in [0..0, 3..4, 0..N] {
+        let adds = skipped.is_empty();
+        let mut matvec = |x: &[f64], y: &mut [f64]| {
+            for i in (0..N).filter(|i| !skipped.contains(i)) {
+                y[i] = (1 + i) as f64 * x[i] + if adds { y[i] } else { 0.0 };
+            }
+        };
+        let mut solver = Solver::new(N).unwrap();
+        solver.set_seed(1);
+        let error = solver.run(&mut matvec).unwrap_err();
+        assert!(error.to_string().contains("overwrite all of y"), "{skipped:?}: {error}");
+    }
+}
