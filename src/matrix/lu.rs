@@ -11,6 +11,17 @@ use super::slices::all_finite;
 use crate::kernel::Space;
 use crate::{Error, Solve};
 
+/// A few long rows, such as that of a budget constraint, would fill the factors if they became
+/// pivots early. They are scaled by this, which the pivoting then avoids and refinement repays.
+pub(super) const LONG_ROW_WEIGHT: f64 = 1.0 / (1 << 20) as f64;
+
+/// A row is long from 10·√size entries on, as for COLAMD. If many are, the matrix is just dense.
+pub(super) fn row_weights(size: usize, length: impl Fn(usize) -> usize) -> Vec<f64> {
+    let is_long = |row: &usize| length(*row) as f64 > 10.0 * (size as f64).sqrt();
+    let few = (0..size).filter(is_long).count() < size / 10;
+    (0..size).map(|row| if few && is_long(&row) { LONG_ROW_WEIGHT } else { 1.0 }).collect()
+}
+
 pub(super) struct PivotedLu {
     symbolic: SymbolicLu<usize>,
     /// `None` if the last matrix was singular.

@@ -97,7 +97,6 @@ impl Entries {
     /// Places that must not be read hold NaN. Triplets are reversed and 1-based.
     pub fn store(&self, format: Format) -> Stored {
         let n = self.n;
-        let format = if let Format::Band(t) = format { Format::Csc(t) } else { format }; // TEMP
         let (matrix, values) = match format {
             Format::Dense(triangle) => {
                 let read = |i: usize, j: usize| match triangle {

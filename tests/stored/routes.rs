@@ -160,3 +160,48 @@ fn the_monitor_stops_a_run_and_a_small_budget_leaves_cholesky() {
         assert_eq!((outcome.verdict(), outcome.shift_count()), (Verdict::Undecided, 0));
     }
 }
+
+/// The band kernel starts with its factorization, where the sparse route would take CG steps first.
+#[test]
+fn a_thin_band_is_recognized_in_sparse_storage() {
+    for (share, verdict) in [(0.5, Verdict::PositiveDefinite), (1.5, Verdict::Indefinite)] {
+        let entries = Entries::mesh(1, 5000, share).0;
+        for &format in &FORMATS[5..] {
+            let outcome = entries.check(format);
+            assert_eq!((outcome.verdict(), outcome.shift_count()), (verdict, 1), "{format:?}");
+            assert!(if share < 1.0 {
+                outcome.matvec_count() == 0
+            } else {
+                check_witness(&entries, 0.0, &outcome)
+            });
+        }
+    }
+}
+
+/// Renumbered, a mesh has no diagonals for the matvec to follow, and no profile to factor in.
+#[test]
+fn the_numbering_changes_no_verdict() {
+    for (dimensions, side) in [(2, 50), (3, 35)] {
+        for (share, verdict) in [(0.98, Verdict::PositiveDefinite), (1.02, Verdict::Indefinite)] {
+            let mut entries = Entries::mesh(dimensions, side, share).0;
+            let n = entries.n;
+            // 1009 is a prime that divides neither size.
+            let renumber = |row: usize| row * 1009 % n;
+            for (i, j, _) in &mut entries.lower {
+                (*i, *j) = (renumber(*i).max(renumber(*j)), renumber(*i).min(renumber(*j)));
+            }
+            let outcome = entries.check(Format::Csc(Triangle::Upper));
+            assert_eq!((outcome.verdict(), outcome.shift_count()), (verdict, u64::from(dimensions == 2)));
+            assert!(share < 1.0 || check_witness(&entries, 0.0, &outcome));
+        }
+    }
+}
+
+#[test]
+fn cg_also_finds_a_3d_mesh_singular() {
+    let entries = Entries::mesh(3, 44, 1.0).0;
+    let outcome = entries.check(SPARSE);
+    assert_eq!((outcome.verdict(), outcome.shift_count()), (Verdict::Semidefinite, 0));
+    check_witness(&entries, 0.0, &outcome);
+    assert!(outcome.upper_bound().abs() < 12e-13);
+}

@@ -114,6 +114,9 @@ fn an_arrow_matrix_does_not_fill() {
         solver.set_require_proof(true);
         assert_eq!(entries.store(format).check(&mut solver).unwrap().verdict(), Verdict::PositiveDefinite);
     }
+    let mut solver = solver(n);
+    solver.set_method(Method::Ladder);
+    assert_eq!(entries.store(FORMATS[5]).check(&mut solver).unwrap().verdict(), Verdict::PositiveDefinite);
 }
 
 #[test]

@@ -4,15 +4,12 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 
 use super::rows::{Analysis, Rows, largest, normalizer};
 use crate::kernel::{Space, UNIT_ROUNDOFF, memory};
-use crate::matrix::lu::PivotedLu;
+use crate::matrix::lu::{LONG_ROW_WEIGHT, PivotedLu, row_weights};
 use crate::{Error, Matrix, Operator, Solve};
 
 /// Refinement of the whole system also mends Jx = 0, which the methods' own cannot. One step is
 /// the rule; more are taken while they help.
 const REFINEMENTS: usize = 5;
-/// A few long rows, such as that of a budget constraint, would fill the factors if they became
-/// pivots early. They are scaled by this, which the pivoting then avoids and refinement repays.
-const LONG_ROW_WEIGHT: f64 = 1.0 / (1 << 20) as f64;
 
 /// Both triangles of H, without its zeros.
 pub(super) fn read_hessian(matrix: &mut Matrix, values: &[f64], tolerance: f64) -> Result<Rows, Error> {
@@ -67,7 +64,7 @@ impl<'a> Kkt<'a> {
             });
             Ok(())
         })?;
-        let weights = row_weights(&rows);
+        let weights = row_weights(rows.count(), |row| rows.span(row).len());
         let mut columns = rows.transposed()?;
         columns.value.iter_mut().zip(&columns.column).for_each(|(value, &row)| *value *= weights[row]);
         let on_diagonal = |j: usize| columns.span(j).find(|&slot| columns.column[slot] == j);
@@ -111,14 +108,6 @@ fn structure(columns: &Rows) -> SymbolicSparseColMatRef<'_, usize> {
         None,
         &columns.column,
     )
-}
-
-/// A row is long from 10·√size entries on, as for COLAMD. If many are, the matrix is just dense.
-fn row_weights(rows: &Rows) -> Vec<f64> {
-    let size = rows.count();
-    let is_long = |row: &usize| rows.span(*row).len() as f64 > 10.0 * (size as f64).sqrt();
-    let few = (0..size).filter(is_long).count() < size / 10;
-    (0..size).map(|row| if few && is_long(&row) { LONG_ROW_WEIGHT } else { 1.0 }).collect()
 }
 
 impl Operator for Kkt<'_> {

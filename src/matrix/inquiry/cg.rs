@@ -10,6 +10,8 @@ use crate::error::{Halt, Step};
 /// With a factor of nearly the same matrix, CG needs a step for each eigenvalue that rounding has
 /// moved, and some ten more. If that is not enough, rounding hides the answer.
 const STEPS_WITH_FACTOR: u64 = 200;
+/// A shorter allowance is for finding a witness, and will not certify a singular matrix.
+const LONG_RUN: u64 = 200;
 
 /// The state between two steps. The solution x is never formed.
 struct Iteration<'a> {
@@ -41,21 +43,27 @@ impl Inquiry<'_, '_> {
         }
         let level = (1.125 * self.known.clear()).max(NOISE * self.known.norm_above);
         let view = self.view();
-        self.with_vectors(|this, [residual, direction, image, weights]| {
+        let ended = self.with_vectors(|this, [residual, direction, image, weights]| {
             this.backend.diagonal(weights);
             for entry in weights.iter_mut() {
                 let scale = view.scale(*entry);
                 *entry = if *entry > 0.0 { 1.0 / (*entry * scale * scale) } else { 1.0 };
             }
             let mut iteration = this.start(level, [residual, direction, image], Some(weights))?;
-            while !this.iterate(&mut iteration, steps)? && stage == 0 {
-                stage += 1;
-                steps = this.steps_worth_taking(stage)?;
+            let mut ended = this.iterate(&mut iteration, steps)?;
+            if !ended && stage == 0 {
+                steps = this.steps_worth_taking(1)?;
+                ended = this.iterate(&mut iteration, steps)?;
             }
-            Ok(())
+            Ok(ended)
         })?;
-        if self.known.verdict().is_none() && self.steps_worth_taking(1)? == u64::MAX {
-            self.decide_without_factor()?;
+        let open = |this: &Self| this.known.verdict().is_none() && !this.run.options.require_proof;
+        if open(self) && ended && (LONG_RUN..u64::MAX).contains(&steps) {
+            self.probe_around_zero(steps)?;
+        }
+        if open(self) && self.steps_worth_taking(1)? == u64::MAX {
+            self.probe_around_zero(u64::MAX)?;
+            return self.known.verdict().map(drop).ok_or(Halt::Undecided);
         }
         Ok(())
     }
@@ -71,8 +79,8 @@ impl Inquiry<'_, '_> {
         })
     }
 
-    /// CG has found an eigenvalue near zero, and there is no memory for a factor.
-    fn decide_without_factor(&mut self) -> Step<()> {
+    /// CG has found an eigenvalue near zero, and tests either side of it in up to `steps` steps each.
+    fn probe_around_zero(&mut self, steps: u64) -> Step<()> {
         self.narrow_norm()?;
         for level in [0.8 * self.known.tau(), -0.75 * self.known.tau()] {
             let open = self.known.verdict().is_none() && self.known.ceiling > level;
@@ -80,11 +88,12 @@ impl Inquiry<'_, '_> {
                 self.with_vectors(|this, [residual, direction, image, ones]| {
                     ones.fill(1.0);
                     let mut iteration = this.start(level, [residual, direction, image], Some(ones))?;
-                    this.iterate(&mut iteration, u64::MAX)
+                    let spare = if steps == u64::MAX { steps } else { this.spare_steps() };
+                    this.iterate(&mut iteration, steps.min(spare))
                 })?;
             }
         }
-        self.known.verdict().map(drop).ok_or(Halt::Undecided)
+        Ok(())
     }
 
     /// Tests λmin(S) > level, with the last Cholesky factor as the preconditioner.

@@ -8,6 +8,8 @@ use crate::error::{Halt, Step};
 
 /// A larger factor than this is not used: it would save no factorization.
 const LARGEST_FACTOR: f64 = 16.0;
+/// A definite shift that is this many times too large says nothing of δ*, nor does its factor.
+const FAR: f64 = 1e3;
 /// The steps of one descent.
 const DESCENT_STEPS: u64 = 16;
 /// Halving the logarithm of a bracket takes 64 trials to get from the range of doubles to one ulp,
@@ -38,7 +40,7 @@ impl Inquiry<'_, '_> {
         match self.run.finding.verdict {
             Verdict::Undecided | Verdict::PositiveDefinite => return Ok(()),
             Verdict::Semidefinite => bracket.slack = self.slack()?,
-            Verdict::Indefinite if bracket.definite == f64::INFINITY => self.explore(&bracket)?,
+            Verdict::Indefinite if bracket.definite / FAR > self.least_needed() => self.explore(&bracket)?,
             Verdict::Indefinite => {}
         }
 
@@ -53,8 +55,9 @@ impl Inquiry<'_, '_> {
                 self.run.finding.shift = Some(bracket.definite);
                 return Ok(());
             }
-            let trial = if bracket.definite == f64::INFINITY {
-                (allowed * leap).min(f64::MAX / 4.0).max(allowed)
+            let reach = (allowed * leap).min(f64::MAX / 4.0).max(allowed);
+            let trial = if bracket.definite / FAR >= reach {
+                reach
             } else if !trusted {
                 (allowed.sqrt() * bracket.definite.sqrt()).max(allowed)
             } else if bracket.slack == 0.0 {

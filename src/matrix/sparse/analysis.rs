@@ -176,7 +176,8 @@ impl Analysis {
         self.factor(pattern)?;
         let factor = self.factor.as_mut().expect("laid out above");
         if !matches!(factor.layout(), Layout::Profile(_)) {
-            return factor.factor_sparse(space, self.input.fill(diagonal, slots, sigma)?);
+            self.input.fill((diagonal, slots), sigma)?;
+            return factor.factor_sparse(space, self.input.matrix());
         }
         let mut blocks = factor.blocks()?;
         for block in &mut blocks {

@@ -212,7 +212,7 @@ impl Backend for Bound<'_> {
             empty => empty.insert(Lu::new(self.pattern)?),
         };
         if new_shift {
-            lu.factor(space, &balance.scaled, scaled, shift)?;
+            lu.factor(space, (&balance.scaled, scaled), shift)?;
         }
         Ok(lu.solve(b, x)?)
     }

@@ -1,74 +1,39 @@
-//! The pivoted LU on which bisection and the ladder run.
-
-use faer::dyn_stack::MemStack;
-use faer::sparse::linalg::LuError;
-use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
-use faer::{Conj, MatMut, Par};
+//! A pivoted LU of the scaled matrix, for bisection and the ladder.
 
 use super::ordering;
 use super::pattern::Pattern;
 use super::permuted::Permuted;
 use crate::kernel::Space;
-use crate::matrix::cholesky::{out_of_memory, scratch, with_threads};
-use crate::matrix::slices::all_finite;
+use crate::matrix::lu::{LONG_ROW_WEIGHT, PivotedLu, row_weights};
 use crate::{Error, Solve};
 
 pub(super) struct Lu {
     matrix: Permuted,
-    symbolic: SymbolicLu<usize>,
-    /// `None` if the last matrix was singular.
-    numeric: Option<NumericLu<usize, f64>>,
+    weights: Vec<f64>,
+    factors: PivotedLu,
+    /// The right-hand side, with the rows' weights.
+    side: Vec<f64>,
 }
 
 impl Lu {
     pub fn new(pattern: &Pattern) -> Result<Self, Error> {
-        // faer's column ordering indexes out of bounds on unsorted columns.
         let matrix = Permuted::new(pattern, &ordering::natural(pattern.n)?, [true, true])?.sorted();
-        let symbolic =
-            factorize_symbolic_lu(matrix.structure(), Default::default()).map_err(|_| out_of_memory())?;
-        Ok(Self { matrix, symbolic, numeric: None })
+        let structure = matrix.structure();
+        let weights = row_weights(pattern.n, |row| structure.col_range(row).len());
+        let factors = PivotedLu::new(structure, weights.contains(&LONG_ROW_WEIGHT))?;
+        Ok(Self { matrix, weights, factors, side: Vec::new() })
     }
 
     /// Factors S + shift·I, from the diagonal and the slots of S.
-    pub fn factor(
-        &mut self,
-        space: &mut Space,
-        diagonal: &[f64],
-        slots: &[f64],
-        shift: f64,
-    ) -> Result<(), Error> {
-        let (matrix, symbolic) = (self.matrix.fill(diagonal, slots, -shift)?, &self.symbolic);
-        let mut numeric = self.numeric.take().unwrap_or_default();
-        // The work is not known beforehand; on a 2D mesh it is about a thousand operations a slot.
-        self.numeric = with_threads(space, 1e3 * slots.len() as f64, |par| {
-            let mut buffer = scratch(symbolic.factorize_numeric_lu_scratch::<f64>(par, Default::default()))?;
-            match symbolic.factorize_numeric_lu(
-                &mut numeric,
-                matrix,
-                par,
-                MemStack::new(&mut buffer),
-                Default::default(),
-            ) {
-                Ok(_) => Ok(Some(numeric)),
-                Err(LuError::SymbolicSingular { .. }) => Ok(None),
-                Err(LuError::Generic(_)) => Err(out_of_memory()),
-            }
-        })?;
-        Ok(())
+    pub fn factor(&mut self, space: &mut Space, scaled: (&[f64], &[f64]), shift: f64) -> Result<(), Error> {
+        self.matrix.fill(scaled, -shift)?;
+        self.matrix.weigh_rows(&self.weights);
+        self.factors.factor(space, self.matrix.matrix())
     }
 
-    pub fn solve(&self, b: &[f64], x: &mut [f64]) -> Result<Solve, Error> {
-        let Some(numeric) = &self.numeric else { return Ok(Solve::SingularShift) };
-        let mut buffer = scratch(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))?;
-        x.copy_from_slice(b);
-        let side = MatMut::from_column_major_slice_mut(x, b.len(), 1);
-        LuRef::new_unchecked(&self.symbolic, numeric).solve_in_place_with_conj(
-            Conj::No,
-            side,
-            Par::Seq,
-            MemStack::new(&mut buffer),
-        );
-        // faer divides by a zero pivot without a word.
-        Ok(if all_finite(x) { Solve::Done } else { Solve::SingularShift })
+    pub fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<Solve, Error> {
+        self.side.clear();
+        self.side.extend(b.iter().zip(&self.weights).map(|(b, weight)| b * weight));
+        self.factors.solve(&self.side, x)
     }
 }

@@ -11,6 +11,7 @@ mod ordering;
 mod pattern;
 mod permuted;
 mod survey;
+mod thin;
 mod values;
 
 use super::balance::Balance;
@@ -23,12 +24,14 @@ use bound::Bound;
 use lu::Lu;
 use matvec::Strips;
 use pattern::Pattern;
-use values::Values;
+use thin::ThinBand;
+use values::{Accuracy, Values};
 
 pub(super) struct Sparse {
     pattern: Pattern,
     /// The slots' values, if the caller's cannot be read in place.
     merged: Vec<f64>,
+    thin: Option<ThinBand>,
     kept: Kept,
 }
 
@@ -47,8 +50,8 @@ struct Kept {
 }
 
 impl Sparse {
-    fn new(pattern: Pattern) -> Self {
-        Self { pattern, merged: Vec::new(), kept: Kept::default() }
+    fn new(pattern: Pattern) -> Result<Self, Error> {
+        Ok(Self { thin: ThinBand::recognize(&pattern)?, pattern, merged: Vec::new(), kept: Kept::default() })
     }
 
     pub fn csc<I: Copy + Into<i64>>(
@@ -58,7 +61,7 @@ impl Sparse {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Pattern::csc(n, col_start, row, base, triangle).map(Self::new)
+        Pattern::csc(n, col_start, row, base, triangle).and_then(Self::new)
     }
 
     pub fn coo<I: Copy + Into<i64>>(
@@ -68,7 +71,7 @@ impl Sparse {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Pattern::coo(n, row, col, base, triangle).map(Self::new)
+        Pattern::coo(n, row, col, base, triangle).and_then(Self::new)
     }
 
     pub fn rows(&self) -> usize {
@@ -82,6 +85,9 @@ impl Sparse {
     pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<()> {
         checks::require_one_process(run.space, "sparse")?;
         let values = Values::new(&self.pattern, values, run.options.tolerance, &mut self.merged)?;
+        if let Some(thin) = self.thin.as_mut().filter(|_| values.accuracy == Accuracy::Exact) {
+            return thin.run(run, &self.pattern, values.slots);
+        }
         let mut bound = Bound::new(&self.pattern, values, &mut self.kept, run);
         pursue(run, &mut bound)
     }

@@ -187,12 +187,14 @@ impl Pattern {
         }
     }
 
-    /// The largest distance of an entry from the diagonal.
+    /// The largest distance of an entry of column j from the diagonal.
+    #[inline]
+    pub fn reach(&self, j: usize) -> usize {
+        let rows = &self.row[self.slots(j)];
+        if self.upper { rows.first() } else { rows.last() }.map_or(0, |&i| j.abs_diff(i as usize))
+    }
+
     pub fn half_bandwidth(&self) -> usize {
-        let reach = |j: usize| {
-            let rows = &self.row[self.slots(j)];
-            if self.upper { rows.first() } else { rows.last() }.map_or(0, |&i| j.abs_diff(i as usize))
-        };
-        (0..self.n).map(reach).max().unwrap_or(0)
+        (0..self.n).map(|j| self.reach(j)).max().unwrap_or(0)
     }
 }

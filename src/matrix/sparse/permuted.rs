@@ -68,13 +68,16 @@ impl Permuted {
         SymbolicSparseColMatRef::new_unsorted_checked(n, n, &self.start, None, &self.row)
     }
 
-    /// The matrix S − σI, from the diagonal and the slots of S.
-    pub fn fill(
-        &mut self,
-        diagonal: &[f64],
-        slots: &[f64],
-        sigma: f64,
-    ) -> Result<SparseColMatRef<'_, usize, f64>, Error> {
+    pub fn matrix(&self) -> SparseColMatRef<'_, usize, f64> {
+        SparseColMatRef::new(self.structure(), &self.values)
+    }
+
+    pub fn weigh_rows(&mut self, weights: &[f64]) {
+        self.values.iter_mut().zip(&self.row).for_each(|(value, &row)| *value *= weights[row]);
+    }
+
+    /// Takes the values of S − σI, from the diagonal and the slots of S.
+    pub fn fill(&mut self, (diagonal, slots): (&[f64], &[f64]), sigma: f64) -> Result<(), Error> {
         if self.values.is_empty() {
             self.values = memory::zeros(self.row.len(), "the permuted matrix")?;
         }
@@ -84,6 +87,6 @@ impl Permuted {
                 self.values[k] = if self.row[k] == j { diagonal[source] - sigma } else { slots[source] };
             }
         }
-        Ok(SparseColMatRef::new(self.structure(), &self.values))
+        Ok(())
     }
 }
