@@ -6,7 +6,12 @@ target_link_libraries(matrix_free PRIVATE pdcert::pdcert)
 add_executable(sparse_lu sparse_lu.c)
 target_link_libraries(sparse_lu PRIVATE pdcert_example_support)
 
+add_executable(newton newton.c)
+target_link_libraries(newton PRIVATE pdcert::pdcert $<$<BOOL:${UNIX}>:m>)
+
 if(PDCERT_BUILD_TESTS)
+  add_test(NAME example_newton COMMAND newton)
+
   # Runs an example in the data folder, and requires its output to match.
   function(test_example name expected)
     add_test(NAME example_${name} COMMAND ${ARGN} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/data")
