@@ -55,26 +55,26 @@ static double norm(const problem *p) { return p->norm + fabs(p->margin); }
 
 static double tau(const problem *p) { return p->tolerance * norm(p); }
 
-static long double length(int64_t n, const double *v) {
+static long double length(const problem *p, int64_t n, const double *v) {
     long double sum = 0;
     for (int64_t i = 0; i < n; i++) sum += (long double)v[i] * v[i];
-    return sqrtl(sum);
+    return sqrtl(p->total ? p->total(sum) : sum);
 }
 
 static const char *feasibility_fault(const problem *p, const double *v) {
     double *mixed = allocate(p->n, sizeof *mixed), *image = allocate(p->m, sizeof *image);
     for (int64_t i = 0; i < p->n; i++) mixed[i] = sin((double)(i * i + 1));
     p->jacobian(p->user, p->n, mixed, image);
-    long double typical = length(p->m, image) / length(p->n, mixed);
+    long double typical = length(p, p->m, image) / length(p, p->n, mixed);
     p->jacobian(p->user, p->n, v, image);
-    long double violation = length(p->m, image);
+    long double violation = length(p, p->m, image);
     free(mixed);
     free(image);
     return violation <= FEASIBILITY * typical ? NULL : fault_text("the witness has ||Jv|| = %Lg", violation);
 }
 
 static const char *vector_fault(const problem *p, const double *v, pdcert_verdict verdict, double upper) {
-    long double size = length(p->n, v), curvature = p->curvature(p, v) - p->margin * size * size;
+    long double size = length(p, p->n, v), curvature = p->curvature(p, v) - p->margin * size * size;
     if (!(fabsl(size - 1) <= 1e-12)) return fault_text("the witness has length %.17Lg", size);
     if (verdict == PDCERT_INDEFINITE && !(curvature < 0 && upper < 0))
         return fault_text("the witness has v'Av = %Lg, reported as %g", curvature, upper);
@@ -82,7 +82,7 @@ static const char *vector_fault(const problem *p, const double *v, pdcert_verdic
         return fault_text("the near-null vector has v'Av = %Lg, but tau = %g", curvature, tau(p));
     if (!(fabsl(curvature - upper) <= NOISE * norm(p) + 1e-12 * fabs(upper)))
         return fault_text("the upper bound is %.17g, but v'Av = %.17Lg", upper, curvature);
-    return p->m > 0 ? feasibility_fault(p, v) : NULL;
+    return p->jacobian ? feasibility_fault(p, v) : NULL;
 }
 
 const char *witness_fault(const pdcert_solver *s, const problem *p) {

@@ -18,6 +18,8 @@ struct problem {
 
     /* v'Av in extended precision. */
     long double (*curvature)(const problem *p, const double *v);
+    /* Adds up a number over the processes that share the rows; NULL if there is one process. */
+    long double (*total)(long double local);
     /* The least eigenvalue, on the null space of J if there is one, and ||A||_2. */
     double lambda_min, norm;
     /* How far lambda_min may be from the truth. */

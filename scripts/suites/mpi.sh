@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# The callback methods and the shift search on one to four MPI ranks.
+
+# shellcheck source=scripts/lib.sh
+source "$(dirname "$0")/../lib.sh"
+
+need_apt libopenmpi-dev openmpi-bin
+build_project c_tests/mpi "$BUILD/mpi"
+
+for ranks in 1 2 3 4; do
+    run_mpi "$ranks" "$BUILD/mpi/mpi_suite"
+done
+
+# The example's least eigenvalue is 2.5 - sqrt(8) = -0.3284, so its shift lies between that size and twice it.
+run_mpi 3 "$BUILD/mpi/mpi_example" |
+    awk '{ print } /^indefinite/ && $NF > 0.328 && $NF < 0.658 { right = 1 } END { exit !right }'
