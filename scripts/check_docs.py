@@ -17,7 +17,13 @@ ROOT = Path(__file__).resolve().parent.parent
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 EXCERPT = re.compile(r"<!-- excerpt: (\S+) -->\s*\Z")
 LINK = re.compile(r"\]\((?![a-z]+:)([^)#\s]+)[^)]*\)")
-SOURCES = {"c": "main.c", "cpp": "main.cpp", "fortran": "main.f90", "python": "main.py", "rust": "main.rs"}
+SOURCES = {
+    "c": "main.c",
+    "cpp": "main.cpp",
+    "fortran": "main.f90",
+    "python": "main.py",
+    "rust": "main.rs",
+}
 UNCHECKED = {"text", "sh", "cmake", "toml", "json"}
 TIMEOUT_SECONDS = 300
 
@@ -44,9 +50,13 @@ def blocks(page: str) -> Iterator[Block]:
     for match in FENCE.finditer(page):
         before = page[: match.start()]
         indent, language, body = match.groups()
-        text = "".join(line.removeprefix(indent) for line in body.splitlines(keepends=True))
+        text = "".join(
+            line.removeprefix(indent) for line in body.splitlines(keepends=True)
+        )
         excerpt = EXCERPT.search(before)
-        yield Block(before.count("\n") + 1, language, text, excerpt[1] if excerpt else None)
+        yield Block(
+            before.count("\n") + 1, language, text, excerpt[1] if excerpt else None
+        )
 
 
 def check_excerpt(text: str, path: str) -> None:
@@ -56,10 +66,14 @@ def check_excerpt(text: str, path: str) -> None:
     remaining = (line.strip() for line in (ROOT / path).read_text().splitlines())
     for line in filter(None, map(str.strip, text.splitlines())):
         if line not in remaining:
-            raise DocsError(f"{path} lacks this line, or has it in another order: {line}")
+            raise DocsError(
+                f"{path} lacks this line, or has it in another order: {line}"
+            )
 
 
-def execute(command: list[str], folder: Path, installed: Installation) -> subprocess.CompletedProcess[str]:
+def execute(
+    command: list[str], folder: Path, installed: Installation
+) -> subprocess.CompletedProcess[str]:
     path = f"{installed.prefix / 'bin'}{os.pathsep}{os.environ['PATH']}"
     return subprocess.run(
         command,
@@ -75,10 +89,19 @@ def execute(command: list[str], folder: Path, installed: Installation) -> subpro
 
 
 def compile_command(language: str, installed: Installation) -> list[str]:
-    include, lib, source = installed.prefix / "include", installed.prefix / "lib", SOURCES[language]
+    include, lib, source = (
+        installed.prefix / "include",
+        installed.prefix / "lib",
+        SOURCES[language],
+    )
     if language == "rust":
         release = installed.rust_release
-        crate = ["--extern", f"pdcert={release / 'libpdcert.rlib'}", "-L", str(release / "deps")]
+        crate = [
+            "--extern",
+            f"pdcert={release / 'libpdcert.rlib'}",
+            "-L",
+            str(release / "deps"),
+        ]
         return ["rustc", "--edition=2024", "-Dwarnings", *crate, source]
     compiler = {
         "c": ["cc", "-std=c11", "-Wextra"],
@@ -86,7 +109,16 @@ def compile_command(language: str, installed: Installation) -> list[str]:
         "fortran": ["gfortran", "-std=f2008", str(include / "pdcert.f90")],
     }[language]
     linking = [f"-L{lib}", f"-Wl,-rpath,{lib}", "-lpdcert", "-lm"]
-    return [*compiler, "-Wall", "-Werror", f"-I{include}", source, "-o", "main", *linking]
+    return [
+        *compiler,
+        "-Wall",
+        "-Werror",
+        f"-I{include}",
+        source,
+        "-o",
+        "main",
+        *linking,
+    ]
 
 
 def check_program(block: Block, installed: Installation) -> None:
@@ -97,11 +129,16 @@ def check_program(block: Block, installed: Installation) -> None:
         if block.language == "python":
             steps = [([sys.executable, "-W", "error", str(source)], ROOT)]
         else:
-            steps = [(compile_command(block.language, installed), folder), ([str(folder / "main")], ROOT)]
+            steps = [
+                (compile_command(block.language, installed), folder),
+                ([str(folder / "main")], ROOT),
+            ]
         for command, place in steps:
             result = execute(command, place, installed)
             if result.returncode != 0:
-                raise DocsError(f"{shlex.join(command)} ended with {result.returncode}:\n{result.stdout}")
+                raise DocsError(
+                    f"{shlex.join(command)} ended with {result.returncode}:\n{result.stdout}"
+                )
 
 
 def check_console(text: str, installed: Installation) -> None:
@@ -126,7 +163,9 @@ def check_block(block: Block, installed: Installation) -> None:
     elif block.language == "console":
         check_console(block.text, installed)
     elif block.language not in UNCHECKED:
-        raise DocsError(f"the language '{block.language}' is unknown, so the block would go unchecked")
+        raise DocsError(
+            f"the language '{block.language}' is unknown, so the block would go unchecked"
+        )
 
 
 def faults(path: Path, installed: Installation) -> Iterator[str]:
