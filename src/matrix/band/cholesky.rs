@@ -57,8 +57,8 @@ impl<'a> Shifted<'a> {
 
     /// The separators' own entries, once it is known that the sweeps' windows will fit as well.
     fn start_reduced(self, space: &mut Space, layout: &Layout) -> Step<Reduced> {
-        // A window and its updates take under 8 squares of the width, which the reduced system doubles.
-        let squares = 8.0 * (layout.segments.len() + 4) as f64;
+        // A window and its updates take under 8 squares of the width, which joining doubles.
+        let squares = 8.0 * (layout.segments.len() + if layout.joined { 4 } else { 1 }) as f64;
         let room =
             memory::ensure(8.0 * squares * (self.part.entries.width as f64).powi(2), "a band factorization");
         space.share(room.and_then(|()| Reduced::new(self.part, layout, self.view, -self.sigma)))
