@@ -21,7 +21,7 @@ set_tests_properties(public_verdicts PROPERTIES COST 100)
 
 find_program(VALGRIND valgrind)
 mark_as_advanced(VALGRIND)
-add_test(NAME valgrind COMMAND "${VALGRIND}" --quiet --error-exitcode=1 --leak-check=full
+add_test(NAME valgrind COMMAND "${VALGRIND}" --quiet --error-exitcode=99 --leak-check=full
                                --errors-for-leak-kinds=definite,indirect $<TARGET_FILE:c_suite> quick)
 set_tests_properties(valgrind PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 if(NOT VALGRIND)

@@ -5,8 +5,6 @@
 #include "../harness/spectrum.h"
 #include "../harness/spy.h"
 
-static int64_t steps_taken(const pdcert_solver *s) { return pdcert_get_matvec_count(s) + pdcert_get_solve_count(s); }
-
 static void automatic_method(const problem *p) {
     pdcert_solver *s = solver_for(p, PDCERT_METHOD_AUTO, 1);
     must(run(s, p));

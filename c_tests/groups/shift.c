@@ -4,8 +4,6 @@
 #include "../groups.h"
 #include "../harness/spectrum.h"
 
-static int64_t steps_taken(const pdcert_solver *s) { return pdcert_get_matvec_count(s) + pdcert_get_solve_count(s); }
-
 /* The promise, and that the witness alone shows the shift to be within the factor. */
 static const char *certified_fault(pdcert_solver *s, const problem *p) {
     const char *fault = shift_fault(s, find_shift(s, p), p);
@@ -46,16 +44,24 @@ static void sequence(pdcert_method method) {
     spectrum_destroy(a);
 }
 
-static void warm_start(void) {
-    spectrum *a = spectrum_create(500, -1e-7, 1e-8, 1, DIAGONAL);
-    pdcert_solver *s = solver_for(&a->problem, PDCERT_METHOD_LADDER, 1);
-    must(find_shift(s, &a->problem));
-    double cold = (double)pdcert_get_shift_count(s);
-    spectrum_set_first(a, -1.05e-7);
-    faultless(certified_fault(s, &a->problem), "a second search, after a small change, keeps the promise");
-    at_most((double)pdcert_get_shift_count(s), cold - 1, "and takes fewer factorizations than the first");
-    pdcert_destroy(s);
-    spectrum_destroy(a);
+/* The cost is in factorizations for the ladder, and in matvecs for CG. */
+static void warm_start(pdcert_method method, int64_t (*cost)(const pdcert_solver *)) {
+    static const double least[] = {-1e-9, -1e-7, -1e-5, -1e-3, -1e-1};
+    double costs[2] = {0};
+    tally t = {0};
+    for (int k = 0; k < 4 * COUNT(least); k++) {
+        spectrum *a = spectrum_create(500, 0, method == PDCERT_METHOD_CG ? 1e-2 : 1e-8, 1, DIAGONAL);
+        pdcert_solver *s = solver_for(&a->problem, method, k + 1);
+        for (int warm = 0; warm <= 1; warm++) {
+            spectrum_set_first(a, least[k % COUNT(least)] * (warm ? 1.05 : 1));
+            tally_case(&t, certified_fault(s, &a->problem), "least %g", a->eigenvalue[0]);
+            costs[warm] += (double)cost(s);
+        }
+        pdcert_destroy(s);
+        spectrum_destroy(a);
+    }
+    tally_claim(&t, "%s: a second search, after a small change, keeps the promise", method_name(method));
+    at_most(costs[1], costs[0] - 1, "  and costs less than the first");
 }
 
 static void short_budgets(pdcert_method method) {
@@ -86,5 +92,6 @@ void test_shift(void) {
         sequence(METHODS[k]);
         short_budgets(METHODS[k]);
     }
-    warm_start();
+    warm_start(PDCERT_METHOD_LADDER, pdcert_get_shift_count);
+    warm_start(PDCERT_METHOD_CG, pdcert_get_matvec_count);
 }

@@ -121,7 +121,7 @@ static void arrow(void) {
         pdcert_solver *s = solver_for(&p, method, 1);
         faultless(contract_fault(s, run(s, &p), &p), "the arrow matrix of 70,000 rows is definite by %s",
                   method_name(method));
-        at_most((double)(pdcert_get_matvec_count(s) + pdcert_get_solve_count(s)), 100, "and quickly so: steps");
+        at_most((double)steps_taken(s), 100, "and quickly so: steps");
         pdcert_destroy(s);
     }
 }

@@ -48,6 +48,8 @@ pdcert_status find_shift(pdcert_solver *s, const problem *p) {
     return pdcert_find_shift(s, p->matvec, p->solve, p->user);
 }
 
+int64_t steps_taken(const pdcert_solver *s) { return pdcert_get_matvec_count(s) + pdcert_get_solve_count(s); }
+
 static double least(const problem *p) { return p->lambda_min - p->margin; }
 
 /* With a margin this bounds ||A - c I|| from above, so the tests with one stay away from the band's edges. */

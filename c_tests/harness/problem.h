@@ -43,6 +43,9 @@ pdcert_solver *solver_for(const problem *p, pdcert_method method, int64_t seed);
 pdcert_status run(pdcert_solver *s, const problem *p);
 pdcert_status find_shift(pdcert_solver *s, const problem *p);
 
+/* Matvecs plus solves, in the last run. */
+int64_t steps_taken(const pdcert_solver *s);
+
 /* The functions below return NULL, or what is wrong with the solver's last result. */
 
 /* The call worked, and the verdict, evidence, bounds and witness are as the contract demands. */
