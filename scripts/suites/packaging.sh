@@ -9,22 +9,24 @@ need_apt g++ gfortran git pkg-config
 need_pip 'scikit-build-core>=1.0' build
 
 OUTSIDE=$(mktemp -d)
-trap 'rm -rf "$OUTSIDE"' EXIT
-URL=file://$OUTSIDE/repository
+REPOSITORY=$(mktemp -d -p "$OUTSIDE" pdcert-snapshot-XXXXXXXX)
+# cargo install keeps a clone under the repository's name.
+trap 'rm -rf "$OUTSIDE" "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/"${REPOSITORY##*/}"-*' EXIT
+URL=file://$REPOSITORY
 PREBUILT=$OUTSIDE/prebuilt
 unset LD_LIBRARY_PATH PKG_CONFIG_PATH CMAKE_PREFIX_PATH PYTHONPATH
 
 # A repository of its own holds the files as they are now, whatever branch the checkout has or lacks.
 snapshot() {
-    mkdir "$OUTSIDE/repository" "$PREBUILT"
+    mkdir "$PREBUILT"
     git ls-files -z --cached --others --exclude-standard |
-        tar --create --null --files-from=- --ignore-failed-read | tar --extract -C "$OUTSIDE/repository"
+        tar --create --null --files-from=- --ignore-failed-read | tar --extract -C "$REPOSITORY"
     cp -r tests/packaging "$OUTSIDE/consumer"
     cp "$PREFIX/lib/libpdcert.a" "$PREFIX/bin/pdcert" "$PREBUILT"
     cd "$OUTSIDE"
-    git -C repository init --quiet --initial-branch=main
-    git -C repository add --all --force
-    git -C repository -c user.name=pdcert -c user.email= -c commit.gpgsign=false commit --quiet --message=Snapshot
+    git -C "$REPOSITORY" init --quiet --initial-branch=main
+    git -C "$REPOSITORY" add --all --force
+    git -C "$REPOSITORY" -c user.name=pdcert -c user.email= -c commit.gpgsign=false commit --quiet --message=Snapshot
 }
 
 # Three routes compile the core from its git URL. They get a copy of the compiled dependencies, and leave
@@ -37,6 +39,11 @@ prepare_cargo() {
     done
     printf '[profile.release.package.pdcert]\nopt-level = 0\nincremental = true\n' >.cargo/config.toml
     export CARGO_TARGET_DIR=$OUTSIDE/target TMPDIR=$OUTSIDE/tmp
+}
+
+# Cargo would otherwise take one route's build of the crate for the next one's.
+forget_crate() {
+    rm -rf target/release/.fingerprint/pdcert-* target/release/{libpdcert.a,pdcert}
 }
 
 quietly() {
@@ -139,15 +146,17 @@ by_cpack() {
 
 by_subdirectory() {
     for language in C CXX Fortran; do
-        consume "$language" add_subdirectory -DFROM="$OUTSIDE/repository" -DPDCERT_PREBUILT_DIR="$PREBUILT"
+        consume "$language" add_subdirectory -DFROM="$REPOSITORY" -DPDCERT_PREBUILT_DIR="$PREBUILT"
     done
 }
 
 by_fetch_content() {
+    forget_crate
     consume C FetchContent -DFROM="$URL"
 }
 
 by_cargo() {
+    forget_crate
     quietly cargo install --config .cargo/config.toml --locked --git "$URL" --root cargo-root pdcert
     check_with "$OUTSIDE/cargo-root/bin/pdcert"
 }
@@ -155,11 +164,12 @@ by_cargo() {
 # The wheel is built from the source distribution, which shows that to be complete too.
 by_wheel() {
     SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$PREBUILT" \
-        quietly "$PYTHON" -m build --no-isolation --skip-dependency-check --outdir dist repository
+        quietly "$PYTHON" -m build --no-isolation --skip-dependency-check --outdir dist "$REPOSITORY"
     pip_install dist/pdcert-*.whl
 }
 
 by_pip() {
+    forget_crate
     pip_install "git+$URL"
 }
 

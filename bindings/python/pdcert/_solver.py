@@ -2,8 +2,8 @@
 
 import operator
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, NoReturn, Unpack
 
 from ._arrays import Apply, Band, MatrixLike, is_operator, square_matrix, with_shape
@@ -95,13 +95,11 @@ class Solver:
         entries = lib.pdcert_find_shift, lib.pdcert_find_shift_matrix
         return self._run(*entries, a, solve, preconditioner, constraints, triangle)
 
-    @contextmanager
-    def _exclusive(self) -> Iterator[None]:
+    def _exclusive(self) -> AbstractContextManager[bool]:
         # The library runs without the GIL, so nothing else would keep two threads out of one handle.
         if self._lock.locked():
             raise Error("the solver is running: neither a callback nor another thread may use it")
-        with self._lock:
-            yield
+        return self._lock
 
     def _distribute(self, callbacks: Callbacks, n_global: int, offset: int, sum: Apply | None) -> None:
         function = ffi.NULL if sum is None else callbacks.sum(sum)
