@@ -22,7 +22,8 @@ compiled() {
 python() {
     mkdir -p "$SCRATCH/prebuilt"
     ln -s "$PREFIX/lib/libpdcert.a" "$PREFIX/bin/pdcert" "$SCRATCH/prebuilt"
-    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$SCRATCH/prebuilt" need_pip --no-build-isolation --no-deps --force-reinstall .
+    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$SCRATCH/prebuilt" \
+        need_pip --no-build-isolation --no-deps --force-reinstall .
     "$PYTHON" -m pytest -q -W error bindings/python/tests
 }
 

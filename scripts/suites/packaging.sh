@@ -67,7 +67,8 @@ consume() {
     # A project must not need the compiler of a binding that it does not use.
     local -A compiler=([CXX]=no-such-compiler [Fortran]=no-such-compiler)
     compiler[$1]=
-    CXX=${compiler[CXX]} FC=${compiler[Fortran]} quietly cmake -S consumer -B "$folder" -DLANGUAGE="$1" -DROUTE="$2" "${@:3}"
+    CXX=${compiler[CXX]} FC=${compiler[Fortran]} \
+        quietly cmake -S consumer -B "$folder" -DLANGUAGE="$1" -DROUTE="$2" "${@:3}"
     quietly cmake --build "$folder" --parallel "$JOBS"
     for kind in shared static; do
         links_as "$kind" "$folder/$kind"

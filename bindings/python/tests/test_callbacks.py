@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 
@@ -143,6 +144,23 @@ def test_an_exception_comes_back_as_itself(kind, place, capfd):
 def test_ctrl_c_in_a_callback():
     with pytest.raises(KeyboardInterrupt):
         pdcert.Solver(N).check(lambda x: signal.raise_signal(signal.SIGINT))
+
+
+def test_an_interrupt_at_any_moment_is_neither_lost_nor_harmful(capfd):
+    solver, previous = (
+        pdcert.Solver(N, method="cg"),
+        signal.signal(signal.SIGALRM, signal.default_int_handler),
+    )
+    try:
+        for k, delay in enumerate(np.geomspace(1e-5, 3e-3, 200)):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                assert solver.check(BAD if k % 2 else BAD.dot).verdict == "indefinite"
+                time.sleep(10)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert solver.check(GOOD).is_definite and capfd.readouterr() == ("", "")
 
 
 def test_ctrl_c_stops_a_stored_run_and_the_gil_is_released(monkeypatch, capfd):
