@@ -18,11 +18,12 @@ fn best_step([a, b, c]: [f64; 3], [e, f]: [f64; 2]) -> f64 {
 
 impl Inquiry<'_, '_> {
     /// Takes up to `steps` steps in a surveyed view, preconditioned by its factor if it has one. It
-    /// stops when two steps in a row lower a negative λ by less than the share `stall` of it.
-    pub(super) fn descend(&mut self, steps: u64, stall: f64, stir: bool) -> Step<()> {
+    /// stops when two steps in a row lower a negative λ by less than the share `stall` of it, and
+    /// returns whether it stopped for that reason.
+    pub(super) fn descend(&mut self, steps: u64, stall: f64, stir: bool) -> Step<bool> {
         let steps = steps.min(self.spare_steps().saturating_sub(2) / 2);
         if steps == 0 {
-            return Ok(());
+            return Ok(false);
         }
         self.with_vectors(|this, [y, image, mass, gradient, search, direction]| {
             this.prepare_descent([y, mass, search, gradient], stir)?;
@@ -76,7 +77,8 @@ impl Inquiry<'_, '_> {
                     break;
                 }
             }
-            this.offer_scaled(y)
+            this.offer_scaled(y)?;
+            Ok(stalls == 2)
         })
     }
 

@@ -68,7 +68,7 @@ impl Inquiry<'_, '_> {
             };
             trusted = self.try_shift(trial, &mut bracket)?;
             if trusted && trial > allowed {
-                self.polish(&bracket)?;
+                trusted = self.polish(&bracket)?;
             } else if !trusted {
                 leap = (8.0 * leap * leap).min(1e100);
                 if self.least_needed() < needed + (trial - needed) / 2.0 {
@@ -102,6 +102,7 @@ impl Inquiry<'_, '_> {
             return Err(Halt::Undecided);
         }
         self.select(shift, 0.0)?;
+        self.inherit_ceiling()?;
         self.examine(-(shift - (shift - self.least_needed()) / 4.0))?;
         if self.is_definite() {
             bracket.definite = bracket.definite.min(shift);
@@ -110,8 +111,8 @@ impl Inquiry<'_, '_> {
         Ok(self.is_definite())
     }
 
-    /// Improves the witness in a view that was found definite.
-    fn polish(&mut self, bracket: &Bracket) -> Step<()> {
+    /// Improves the witness in a view that was found definite, and returns whether it has settled.
+    fn polish(&mut self, bracket: &Bracket) -> Step<bool> {
         if self.backend.factors_first() {
             self.backend.survey(self.run.space)?;
         }

@@ -114,13 +114,14 @@ impl Inquiry<'_, '_> {
         Ok(())
     }
 
-    /// Factors with a σ just large enough for success to be a proof.
+    /// Factors with a σ just large enough for success to be a proof, unless that is sure to fail.
     fn first_attempt(&mut self) -> Step<(f64, Attempt)> {
         self.run.consult_monitor()?;
         let forecast = self.backend.forecast(self.run.space)?;
         let surveyed = self.known.norm_above;
         self.known.norm_above = surveyed.min(forecast.norm);
-        let sigma = 1.125 * (forecast.error + self.known.clear());
+        let reachable = if self.known.repair > 0.0 { self.known.ceiling / 4.0 } else { f64::INFINITY };
+        let sigma = (1.125 * (forecast.error + self.known.clear())).min(reachable);
         let attempt = self.attempt(sigma)?;
         if self.known.floor <= 0.0 {
             // The forecast's norm holds for a definite matrix only.

@@ -107,12 +107,27 @@ impl Inquiry<'_, '_> {
 
     /// Offers a unit vector as it is.
     pub(super) fn offer_unscaled(&mut self, v: &[f64]) -> Step<()> {
-        let scaled_length = self.with_vectors(|this, [scales]| {
-            this.scales(scales);
-            this.run.space.local_pass([scales], [v], |[d], [v]| ([v / d], []));
-            this.run.space.norm(scales)
-        })?;
+        let scaled_length = self.scaled_length(Some(v))?;
         self.offer(v, scaled_length)
+    }
+
+    /// In a view with a repair, takes the ceiling from the witness, so that σ can stay under it.
+    pub(super) fn inherit_ceiling(&mut self) -> Step<()> {
+        if self.run.finding.upper_bound < f64::INFINITY {
+            let length = self.scaled_length(None)?;
+            let quotient = (self.run.finding.upper_bound + self.known.repair) / length / length;
+            self.known.ceiling = quotient.max(f64::MIN_POSITIVE);
+        }
+        Ok(())
+    }
+
+    /// ‖D⁻¹v‖, for this vector or else the witness.
+    fn scaled_length(&mut self, v: Option<&[f64]>) -> Step<f64> {
+        self.with_vectors(|this, [scales]| {
+            this.scales(scales);
+            this.run.space.local_pass([scales], [v.unwrap_or(this.run.witness)], |[d], [v]| ([v / d], []));
+            this.run.space.norm(scales)
+        })
     }
 
     /// Evaluates a unit vector v with ‖D⁻¹v‖ = `scaled_length`, and keeps it if it is the best so far.

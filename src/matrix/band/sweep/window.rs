@@ -124,7 +124,12 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
 
     /// sum −= factor·block, fused where the processor can.
     #[inline(always)]
-    pub fn subtract_multiple<const N: usize>(&self, sum: &mut [S::f64s; N], factor: E::f64s, block: [S::f64s; N]) {
+    pub fn subtract_multiple<const N: usize>(
+        &self,
+        sum: &mut [S::f64s; N],
+        factor: E::f64s,
+        block: [S::f64s; N],
+    ) {
         let factor = if const { E::F64_LANES == 1 } {
             self.simd.splat_f64s(bytemuck::cast(factor))
         } else {
