@@ -20,7 +20,7 @@ use crate::run::Run;
 use band::Band;
 use dense::Dense;
 use inquiry::pursue;
-use sparse::Sparse;
+use sparse::{Pattern, Sparse};
 
 /// Which entries of a symmetric matrix are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Ok(Self(Storage::Sparse(Sparse::csc(n, col_start, row, base, triangle)?.into())))
+        Ok(Self(Storage::Sparse(Sparse::new(Pattern::csc(n, col_start, row, base, triangle)?)?.into())))
     }
 
     /// Triplets in any order, with indices from `base`, 0 or 1. Duplicates add up.
@@ -95,7 +95,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Ok(Self(Storage::Sparse(Sparse::coo(n, row, col, base, triangle)?.into())))
+        Ok(Self(Storage::Sparse(Sparse::new(Pattern::coo(n, row, col, base, triangle)?)?.into())))
     }
 
     /// The number of rows on this process.

@@ -1,6 +1,7 @@
 //! The public matrices in the folder that PDCERT_CORPUS names.
 
 use std::fs::read_to_string;
+use std::io::{Write, stderr};
 use std::sync::LazyLock;
 
 use pdcert::{Evidence, Method, Outcome, Verdict};
@@ -48,7 +49,8 @@ static CORPUS: LazyLock<Vec<Public>> = LazyLock::new(|| {
 
 fn corpus() -> Option<&'static [Public]> {
     if CORPUS.is_empty() {
-        eprintln!("skipped: PDCERT_CORPUS is not set");
+        // Written past the harness, which hides what a passing test prints.
+        stderr().write_all(b"skipped the public matrices: PDCERT_CORPUS is unset\n").unwrap();
     }
     (!CORPUS.is_empty()).then_some(&CORPUS)
 }

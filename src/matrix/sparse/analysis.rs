@@ -217,7 +217,7 @@ mod tests {
     /// It is chosen only for factorizations of many seconds, so this test calls it directly.
     #[test]
     fn nested_dissection_saves_work_and_factors_the_same_matrix() {
-        const SIDE: i32 = 22;
+        const SIDE: i32 = 34;
         let steps =
             |node: i32| [1, SIDE, SIDE * SIDE].into_iter().filter(move |step| node / step % SIDE + 1 < SIDE);
         let (rows, columns): (Vec<_>, Vec<_>) =
@@ -226,7 +226,7 @@ mod tests {
         let mut analysis = Analysis::new(&pattern).unwrap();
         let before = analysis.size.1;
         analysis.dissect(&pattern).unwrap();
-        assert!(analysis.size.1 < 0.7 * before);
+        assert!(analysis.size.1 < 0.7 * before, "{:?} against {before}", analysis.size);
         assert_eq!(Tree::new(&pattern, &analysis.position).unwrap().size(), analysis.size);
 
         let least = 12.0 * (std::f64::consts::FRAC_PI_2 / f64::from(SIDE + 1)).sin().powi(2);

@@ -15,7 +15,7 @@ mod thin;
 mod values;
 
 use super::balance::Balance;
-use super::{Triangle, checks, pursue};
+use super::{checks, pursue};
 use crate::Error;
 use crate::error::Step;
 use crate::run::Run;
@@ -23,7 +23,7 @@ use analysis::Analysis;
 use bound::Bound;
 use lu::Lu;
 use matvec::Strips;
-use pattern::Pattern;
+pub(super) use pattern::Pattern;
 use thin::ThinBand;
 use values::{Accuracy, Values};
 
@@ -50,28 +50,8 @@ struct Kept {
 }
 
 impl Sparse {
-    fn new(pattern: Pattern) -> Result<Self, Error> {
+    pub fn new(pattern: Pattern) -> Result<Self, Error> {
         Ok(Self { thin: ThinBand::recognize(&pattern)?, pattern, merged: Vec::new(), kept: Kept::default() })
-    }
-
-    pub fn csc<I: Copy + Into<i64>>(
-        n: usize,
-        col_start: &[I],
-        row: &[I],
-        base: usize,
-        triangle: Triangle,
-    ) -> Result<Self, Error> {
-        Pattern::csc(n, col_start, row, base, triangle).and_then(Self::new)
-    }
-
-    pub fn coo<I: Copy + Into<i64>>(
-        n: usize,
-        row: &[I],
-        col: &[I],
-        base: usize,
-        triangle: Triangle,
-    ) -> Result<Self, Error> {
-        Pattern::coo(n, row, col, base, triangle).and_then(Self::new)
     }
 
     pub fn rows(&self) -> usize {

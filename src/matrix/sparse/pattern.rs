@@ -8,7 +8,7 @@ use crate::kernel::memory;
 use crate::matrix::Triangle;
 
 /// One triangle in compressed columns, sorted and free of duplicates. Each position is a *slot*.
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     pub n: usize,
     pub base: usize,
     pub triangle: Triangle,
@@ -23,7 +23,7 @@ pub(super) struct Pattern {
 }
 
 /// The caller's entries that add up to each slot.
-pub(super) struct Sources {
+pub(crate) struct Sources {
     start: Vec<u32>,
     /// Twice the entry's number, plus 1 if it was given above the diagonal.
     entries: Vec<u32>,
