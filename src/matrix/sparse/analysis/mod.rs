@@ -210,31 +210,4 @@ impl Analysis {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Triangle;
-
-    /// It is chosen only for factorizations of many seconds, so this test calls it directly.
-    #[test]
-    fn nested_dissection_saves_work_and_factors_the_same_matrix() {
-        const SIDE: i32 = 34;
-        let steps =
-            |node: i32| [1, SIDE, SIDE * SIDE].into_iter().filter(move |step| node / step % SIDE + 1 < SIDE);
-        let (rows, columns): (Vec<_>, Vec<_>) =
-            (0..SIDE.pow(3)).flat_map(|node| steps(node).map(move |step| (node + step, node))).unzip();
-        let pattern = Pattern::coo(SIDE.pow(3) as usize, &rows, &columns, 0, Triangle::Lower).unwrap();
-        let mut analysis = Analysis::new(&pattern).unwrap();
-        let before = analysis.size.1;
-        analysis.dissect(&pattern).unwrap();
-        assert!(analysis.size.1 < 0.7 * before, "{:?} against {before}", analysis.size);
-        assert_eq!(Tree::new(&pattern, &analysis.position).unwrap().size(), analysis.size);
-
-        let least = 12.0 * (std::f64::consts::FRAC_PI_2 / f64::from(SIDE + 1)).sin().powi(2);
-        let (diagonal, slots) = (vec![6.0; pattern.n], vec![-1.0; rows.len()]);
-        for (share, definite) in [(0.999, true), (1.001, false)] {
-            let passed =
-                analysis.decompose(&mut Space::new(pattern.n), &pattern, (&diagonal, &slots), share * least);
-            assert_eq!(passed.unwrap(), definite);
-        }
-    }
-}
+mod tests;
