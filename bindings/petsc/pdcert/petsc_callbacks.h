@@ -108,11 +108,22 @@ static inline PetscErrorCode pdcert_petsc_set_shift_(pdcert_petsc_context_ *c, d
     PetscFunctionReturn(0);
 }
 
+/* Some PCs remember a failed factorization, and would fail at every later shift too. */
+static inline PetscErrorCode pdcert_petsc_forget_failure_(KSP ksp) {
+    PC pc;
+    PetscFunctionBegin;
+    PetscCall(KSPReset(ksp));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+    PetscFunctionReturn(0);
+}
+
 static inline PetscErrorCode pdcert_petsc_run_ksp_(pdcert_petsc_context_ *c, KSPConvergedReason *reason) {
     PetscFunctionBegin;
     PetscCall(VecZeroEntries(c->out));
     PetscCall(KSPSolve(c->ksp, c->in, c->out));
     PetscCall(KSPGetConvergedReason(c->ksp, reason));
+    if (*reason == KSP_DIVERGED_PC_FAILED) PetscCall(pdcert_petsc_forget_failure_(c->ksp));
     PetscCheck(*reason > 0 || *reason == KSP_DIVERGED_PC_FAILED, PetscObjectComm((PetscObject)c->a),
                PETSC_ERR_NOT_CONVERGED, "pdcert: the KSP ended with %s at the shift %g", KSPConvergedReasons[*reason],
                c->shift);

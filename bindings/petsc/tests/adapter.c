@@ -30,6 +30,7 @@ static Mat tridiagonal(MatType type, double diagonal, double above) {
     TRY(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
     TRY(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
     Mat converted;
+    TRY(MatSetOption(a, MAT_SYMMETRIC, above == -1 ? PETSC_TRUE : PETSC_FALSE));
     TRY(MatConvert(a, type, MAT_INITIAL_MATRIX, &converted));
     TRY(MatDestroy(&a));
     return converted;
@@ -91,6 +92,8 @@ static void verdicts(void) {
         {"a PC from a definite matrix", MATAIJ, NULL, 1},
         {"a direct KSP", MATAIJ, DIRECT, 0},
         {"a direct KSP on BAIJ storage", MATBAIJ, DIRECT, 0},
+        {"a direct KSP on SBAIJ storage", MATSBAIJ,
+         "-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type mumps", 0},
         {"an iterative KSP", MATAIJ,
          "-ksp_type gmres -ksp_gmres_restart 200 -ksp_gmres_modifiedgramschmidt -pc_type none -ksp_rtol 1e-8", 0},
         {"a shell Mat, whose KSP keeps its own preconditioning matrix", MATSHELL,
@@ -150,6 +153,23 @@ static void nothing_is_changed(void) {
     TRY(MatDestroy(&a));
     TRY(MatDestroy(&before));
     TRY(MatDestroy(&own));
+}
+
+/* Bisection solves with A itself, and this A has an exactly zero pivot. */
+static void zero_pivot(const char *factorization) {
+    Mat a = tridiagonal(MATAIJ, 2, -1);
+    TRY(MatSetValue(a, 0, 0, 1, INSERT_VALUES));
+    TRY(MatSetValue(a, N - 1, N - 1, 1, INSERT_VALUES));
+    TRY(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
+    TRY(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+    KSP ksp = ksp_from(factorization);
+    pdcert_solver *s = solver_for(a);
+    pdcert_set_method(s, PDCERT_METHOD_BISECTION);
+    TRY(pdcert_petsc_run(s, a, ksp, NULL));
+    equals(pdcert_get_verdict(s), PDCERT_SEMIDEFINITE, "a zero pivot moves the shift: %s", factorization);
+    pdcert_destroy(s);
+    TRY(KSPDestroy(&ksp));
+    TRY(MatDestroy(&a));
 }
 
 static void options(void) {
@@ -235,6 +255,8 @@ int main(int argc, char **argv) {
     report_heading("the PETSc adapter");
     verdicts();
     nothing_is_changed();
+    zero_pivot(DIRECT);
+    zero_pivot("-ksp_type preonly -pc_type redundant");
     options();
     errors();
     PetscCall(PetscFinalize());
