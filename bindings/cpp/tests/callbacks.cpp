@@ -70,6 +70,7 @@ void counts_and_singular_shifts() {
         a(shift, fresh, b, x);
     };
     Solver solver(n);
+    solver.set_seed(1);
     solver.set_shift_cost(1);
     const Result result = solver.run(matvec, solve);
     EXPECT(result.is_definite() && shifts >= 2);
@@ -111,6 +112,7 @@ void constraints() {
     const Diagonal a(-5);
     for (const std::size_t fixed : {0u, 1u}) {
         Solver solver(n);
+        solver.set_seed(1);
         solver.set_constraints(1, [&](In x, Out y) {
             EXPECT(x.size() == n && y.size() == 1);
             y[0] = x[fixed];
@@ -143,6 +145,7 @@ void failing_callbacks() {
     const Diagonal a(1e-6);
     const auto fail = [](In, Out) { throw 7; };
     Solver solver(n);
+    solver.set_seed(1);
     EXPECT(throws_seven([&] { solver.run(fail); }));
     EXPECT(throws_seven([&] { solver.find_shift(a, [](double, bool, In, Out) { throw 7; }); }));
     solver.set_preconditioner(fail);
@@ -203,6 +206,7 @@ void two_processes() {
     Pair pair;
     const auto process = [&](int rank) {
         Solver solver(n);
+        solver.set_seed(1);
         solver.set_distributed(2 * n, rank * std::int64_t{n}, [&](Out values) { pair.sum(values); });
         const Diagonal a(rank == 0 ? 1 : -3);
         const bool repaired = repairs(solver.find_shift(a, a), 3);

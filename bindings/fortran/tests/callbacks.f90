@@ -181,6 +181,7 @@ contains
     call solver%create(-1, stat)
     call expect_error(stat, PDCERT_ERROR_ARGUMENT, solver%error(), 'negative')
     call solver%create(n)
+    call solver%set(seed=1_int64)
     call solver%set(tolerance=-1.0_dp, threads=1, stat=stat)
     call expect_error(stat, PDCERT_ERROR_ARGUMENT, solver%error(), 'tolerance')
     call solver%run(matvec, r, solve, jacobian=jacobian, stat=stat)
@@ -203,6 +204,7 @@ contains
 
     call reset(-3.0_dp)
     call solver%create(n)
+    call solver%set(seed=1_int64)
     call solver%set_distributed(int(n, int64), 2_int64, sum_of_one, stat)
     call expect_error(stat, PDCERT_ERROR_ARGUMENT, solver%error(), 'exceeds')
     call solver%set_distributed(int(n, int64), 0_int64, sum_of_one, stat)
@@ -226,6 +228,7 @@ contains
 
     call reset(-5.0_dp)
     call solver%create(n)
+    call solver%set(seed=1_int64)
     fixed = 1
     call solver%run(matvec, r, solve, m=1, jacobian=jacobian)
     call expect(r%verdict == PDCERT_POSITIVE_DEFINITE, 'definite on the null space')

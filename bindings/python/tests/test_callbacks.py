@@ -40,7 +40,9 @@ def test_counts_and_singular_shifts():
         factored = lu_solve(GOOD)(shift)
         return lambda b: solves.append(b) or factored(b)
 
-    result = pdcert.Solver(N, shift_cost=1).check(lambda x: matvecs.append(x) or GOOD @ x, solve=solve)
+    result = pdcert.Solver(N, seed=1, shift_cost=1).check(
+        lambda x: matvecs.append(x) or GOOD @ x, solve=solve
+    )
     assert result.is_definite and shifts[0] != shifts[1]
     assert (result.matvecs, result.solves, result.shifts) == (len(matvecs), len(solves), len(shifts))
 
@@ -97,7 +99,7 @@ def test_a_callback_may_keep_and_change_its_argument():
 )
 def test_bad_output(matvec, error, words):
     with pytest.raises(error, match=words):
-        pdcert.Solver(N).check(matvec)
+        pdcert.Solver(N, seed=1).check(matvec)
 
 
 def test_misuse():
@@ -123,7 +125,7 @@ def test_an_exception_comes_back_as_itself(kind, place, capfd):
     def fail(*arguments):
         raise error
 
-    solver = pdcert.Solver(N, monitor=fail if place == "monitor" else None)
+    solver = pdcert.Solver(N, seed=1, monitor=fail if place == "monitor" else None)
     solver.set_distributed(N, 0, fail if place == "sum" else None)
     keywords = {
         "factor": {"solve": fail},
@@ -141,14 +143,22 @@ def test_an_exception_comes_back_as_itself(kind, place, capfd):
     assert solver.check(GOOD.dot).is_definite
 
 
-def test_ctrl_c_in_a_callback():
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with SIGINT ignored."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_in_a_callback(ctrl_c):
     with pytest.raises(KeyboardInterrupt):
-        pdcert.Solver(N).check(lambda x: signal.raise_signal(signal.SIGINT))
+        pdcert.Solver(N, seed=1).check(lambda x: signal.raise_signal(signal.SIGINT))
 
 
 def test_an_interrupt_at_any_moment_is_neither_lost_nor_harmful(capfd):
     solver, previous = (
-        pdcert.Solver(N, method="cg"),
+        pdcert.Solver(N, seed=1, method="cg"),
         signal.signal(signal.SIGALRM, signal.default_int_handler),
     )
     try:
@@ -163,10 +173,14 @@ def test_an_interrupt_at_any_moment_is_neither_lost_nor_harmful(capfd):
     assert solver.check(GOOD).is_definite and capfd.readouterr() == ("", "")
 
 
-def test_ctrl_c_stops_a_stored_run_and_the_gil_is_released(monkeypatch, capfd):
+def test_ctrl_c_stops_a_stored_run_and_the_gil_is_released(ctrl_c, monkeypatch, capfd):
     """The signal comes from a thread that can run only while the library has let go of the GIL."""
     n = 200_000
-    a, solver, entering = chain(n, 1e-9), pdcert.Solver(n, method="cg", max_steps=20_000), threading.Event()
+    a, solver, entering = (
+        chain(n, 1e-9),
+        pdcert.Solver(n, seed=1, method="cg", max_steps=20_000),
+        threading.Event(),
+    )
     store = solver._store
     monkeypatch.setattr(solver, "_store", lambda *arguments: (store(*arguments), entering.set())[0])
     sender = threading.Thread(target=lambda: entering.wait(60) and signal.raise_signal(signal.SIGINT))
@@ -194,7 +208,7 @@ def test_two_processes():
             barrier.wait()
             return result
 
-        solver, d = pdcert.Solver(3), np.array([[1.0, 2, 3], [4, -5, 6]])[rank]
+        solver, d = pdcert.Solver(3, seed=1), np.array([[1.0, 2, 3], [4, -5, 6]])[rank]
         solver.set_distributed(6, 3 * rank, total)
         for a in (lambda x: d * x, pdcert.Band([d])):
             result = solver.find_shift(a)

@@ -73,8 +73,8 @@ def test_options():
     assert pdcert.check(a, seed=1).seed == 1
     strict, loose = (pdcert.check(a, failure_probability=delta, seed=1) for delta in (1e-12, 0.5))
     assert loose.matvecs < strict.matvecs
-    assert 3 < pdcert.find_shift(a, margin=4, shift_factor=1.1).shift < 3.3001
-    assert pdcert.check(a, margin=0.999, tolerance=1e-2).verdict == "semidefinite"
+    assert 3 < pdcert.find_shift(a, margin=4, shift_factor=1.1, seed=1).shift < 3.3001
+    assert pdcert.check(a, margin=0.999, tolerance=1e-2, seed=1).verdict == "semidefinite"
     assert pdcert.check(a, max_steps=3).verdict == "undecided"
     assert pdcert.check(a, monitor=lambda now: now.matvecs == 5 and now.fraction <= 1).matvecs == 5
     assert pdcert.check(DEFINITE, require_proof=True).evidence == "proved"
