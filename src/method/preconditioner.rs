@@ -16,6 +16,9 @@ use crate::{Error, ErrorKind};
 const NAME: &str = "preconditioner";
 /// Lanczos steps on M: enough to see a negative eigenvalue of about 1/50 of its norm at n = 1e6.
 const SCREEN_STEPS: usize = 30;
+/// Where steps are cheap there are more, usually enough to certify M: this many over n, which takes
+/// some 10 ms for a sparse M.
+const SCREEN_ROWS: u64 = 2_000_000;
 /// Rounds of the sign screen. Each discards about half of the rows that are innocent.
 const SIGN_ROUNDS: usize = 8;
 /// CG that converges in so few steps has an M that is all but A's inverse.
@@ -49,8 +52,12 @@ impl Preconditioner {
         }
         let diagonal = preconditioner.screen_signs(subject, work)?;
         let start = Start::shared(subject);
-        let steps = if diagonal { 1 } else { SCREEN_STEPS };
-        let screen = search(subject, work, start, steps, |subject, x, y, _| units.call(subject, x, y, call))?;
+        let n = subject.space().global_rows();
+        // Rounding delays the end of Lanczos from n steps to some tens of times that.
+        let steps = if diagonal { 1 } else { SCREEN_STEPS.max((SCREEN_ROWS / n).min(100 * n) as usize) };
+        let screen = search(subject, work, start, steps, 100.0 * asymmetry, |subject, x, y, _| {
+            units.call(subject, x, y, call)
+        })?;
         (preconditioner.size, preconditioner.certain) = (screen.size, diagonal || screen.certified);
         if asymmetry > ASYMMETRY * screen.size {
             let message = format!(
@@ -117,7 +124,7 @@ impl Preconditioner {
         }
         let (a, m) = (1.0 / (subject.magnitude + floor.abs()), 1.0 / self.size);
         let start = Start::shared(subject);
-        let blend = search(subject, work, start, usize::MAX, |subject, x, y, mx| {
+        let blend = search(subject, work, start, usize::MAX, 0.0, |subject, x, y, mx| {
             subject.apply(x, y)?;
             self.units.call(subject, x, mx, call)?;
             subject
@@ -141,24 +148,29 @@ struct Search {
 }
 
 /// Lanczos on `apply`, whose last argument is scratch, until the sign of its least eigenvalue shows.
+/// A Ritz value that is negative by less than `noise` or than rounding refutes nothing.
 fn search(
     subject: &mut Subject,
     work: &mut Work,
     start: Start,
     max_steps: usize,
+    noise: f64,
     apply: impl Fn(&mut Subject, &[f64], &mut [f64], &mut [f64]) -> Step<()>,
 ) -> Step<Search> {
     let [before, current, image, scratch, _] = work;
     let mut lanczos = Lanczos::start(subject.space(), [before, current, image], start.stream)?;
     let threshold = lanczos.length / least_component(start.risk);
-    let mut at_zero = Recurrence::at(0.0);
+    let (mut at_zero, mut below_noise) = (Recurrence::at(0.0), None);
     let mut found = Search { certified: false, refuted: false, size: 0.0 };
-    for _ in 0..max_steps {
+    for steps in 1..=max_steps {
         apply(subject, lanczos.current, lanczos.image, scratch)?;
         let step = lanczos.step_on_image(subject.space(), NAME)?;
         found.size = found.size.max(step.alpha.hypot(step.beta));
-        found.refuted = at_zero.step(step) >= 0.0;
-        found.certified = !found.refuted && at_zero.value.size >= threshold;
+        // The first step sees at least about 1/√n of the norm.
+        let rounding = 1e-14 * found.size * (subject.space().global_rows() as f64).sqrt();
+        found.refuted = below_noise.get_or_insert(Recurrence::at(-noise - rounding)).step(step) >= 0.0;
+        at_zero.step(step);
+        found.certified = at_zero.value.zeros_above == steps && at_zero.value.size >= threshold;
         if found.refuted || found.certified || lanczos.exhausted() {
             break;
         }
