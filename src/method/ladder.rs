@@ -13,6 +13,8 @@ use crate::error::{Halt, Step};
 
 /// Matvec steps that are spent in the hope of needing fewer solves, or none.
 const SURVEY_STEPS: usize = 20;
+/// A rung's first steps do not show its pace.
+const LEAST_STEPS: u32 = 3;
 /// Fresh starts that a probe may take when rounding has misled it.
 const RESTARTS: u32 = 6;
 
@@ -106,7 +108,7 @@ fn place_pole(target: Target, floor: f64, ratio: f64, nudge: f64, held: Option<f
     // The last rung works on both sides of its pole alike.
     let ideal = nudge * (open / ratio).max(open.sqrt() * target.gap.sqrt());
     match held.map(|shift| Pole { shift, distance: target.level + shift }) {
-        Some(pole) if (ideal / 3.0..ideal * 6.0).contains(&pole.distance) => pole,
+        Some(pole) if (ideal / 6.0..ideal * 30.0).contains(&pole.distance) => pole,
         _ => Pole { shift: ideal - target.level, distance: ideal },
     }
 }
@@ -141,7 +143,9 @@ impl Climb<'_> {
         let mut strength = self.strength_at_goal();
         // With constraints a check costs a second solve.
         let check = if subject.constrained { Check::NewShift } else { Check::Always };
+        let mut steps = 0;
         loop {
+            steps += 1;
             let Some(solution) = subject.solve(pole, check, self.lanczos.current, self.lanczos.image)? else {
                 return Ok(RungEnd::MovePole);
             };
@@ -173,7 +177,7 @@ impl Climb<'_> {
             let finishes = strength * (strength / strength_before).powf(price) >= 1.0;
             // A rung gains a factor of about 100 in 15 steps and a shift.
             let keeps_pace = (open_before / open).ln() > 4.6 / (13.0 + price);
-            if open <= s && s > LAST_RUNG * target.gap && !finishes && !keeps_pace {
+            if steps >= LEAST_STEPS && open <= s && s > LAST_RUNG * target.gap && !finishes && !keeps_pace {
                 return Ok(RungEnd::Descend);
             }
         }

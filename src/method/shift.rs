@@ -23,7 +23,9 @@ pub(super) fn revisit(subject: &mut Subject, method: &mut dyn Probe) -> Step<()>
     let Some(last) = subject.run.last_shift else { return Ok(()) };
     let expected = subject.units.inward(last) / subject.run.options.shift_factor.min(2.0);
     if expected > 4.0 * subject.resolution && expected < -subject.floor() {
-        method.finds_witness(subject, Target { level: -expected, gap: expected / 2.0 })?;
+        // A narrow gap draws the ladder's poles near enough to serve the probes that follow.
+        let gap = (expected / 32.0).max(subject.resolution / 4.0);
+        method.finds_witness(subject, Target { level: -expected, gap })?;
     }
     Ok(())
 }
