@@ -3,12 +3,13 @@
 
 #![no_main]
 
+mod exact;
 mod sparse;
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use pdcert::{ErrorKind, Evidence, Jacobian, Matrix, Method, Outcome, Solver, Triangle, Verdict};
 
-use sparse::{Layout, MOST_ROWS, Sparse};
+use sparse::{Layout, Sparse};
 
 /// Calls `$make` with index arrays of the width that the input chose.
 macro_rules! with_indices {
@@ -46,40 +47,6 @@ fn jacobian(j: &Sparse) -> Option<Jacobian> {
     made.ok()
 }
 
-type Exact = [[i128; MOST_ROWS]; MOST_ROWS];
-
-/// The matrix, if its values are small integers.
-fn exact(a: &Sparse, triangle: Triangle) -> Option<Exact> {
-    let mut full = Exact::default();
-    for (&(i, j), &value) in a.positions()?.iter().zip(&a.values) {
-        (value.fract() == 0.0 && value.abs() <= 16.0).then_some(())?;
-        full[i][j] += value as i128;
-        if i != j && triangle != Triangle::Full {
-            full[j][i] += value as i128;
-        }
-    }
-    Some(full)
-}
-
-/// The true class, by Bareiss's elimination, in which every division is exact. `None` on overflow.
-fn classify(mut a: Exact, n: usize) -> Option<Verdict> {
-    let (mut verdict, mut last_pivot) = (Verdict::PositiveDefinite, 1);
-    for k in 0..n {
-        let pivot = a[k][k];
-        if pivot < 0 || (pivot == 0 && a[k][k..].iter().any(|&entry| entry != 0)) {
-            return Some(Verdict::Indefinite);
-        } else if pivot == 0 {
-            verdict = Verdict::Semidefinite;
-            continue;
-        }
-        for (i, j) in (k + 1..n).flat_map(|i| (k + 1..n).map(move |j| (i, j))) {
-            a[i][j] = pivot.checked_mul(a[i][j])?.checked_sub(a[i][k].checked_mul(a[k][j])?)? / last_pivot;
-        }
-        last_pivot = pivot;
-    }
-    Some(verdict)
-}
-
 fn assert_consistent(outcome: &Outcome) {
     assert_eq!(outcome.verdict() == Verdict::Undecided, outcome.evidence() == Evidence::None);
     assert!(!outcome.lower_bound().is_nan() && !outcome.upper_bound().is_nan());
@@ -101,10 +68,10 @@ fn exercise(input: &mut Unstructured) -> Result<()> {
     solver.set_seed(1);
     solver.set_method(method);
     solver.set_max_steps(300);
-    let result = if constrained {
-        let m = sparse::size(input)?;
-        let j = Sparse::draw(input, m, n)?;
-        let Some(mut jacobian) = jacobian(&j) else { return Ok(()) };
+    let j =
+        if constrained { Some(sparse::size(input).and_then(|m| Sparse::draw(input, m, n))?) } else { None };
+    let result = if let Some(j) = &j {
+        let Some(mut jacobian) = jacobian(j) else { return Ok(()) };
         let run = if shift { Solver::find_shift_constrained } else { Solver::run_constrained };
         run(&mut solver, &mut matrix, &a.values, &mut jacobian, &j.values)
     } else {
@@ -116,9 +83,8 @@ fn exercise(input: &mut Unstructured) -> Result<()> {
         Ok(outcome) => {
             assert_consistent(outcome);
             let decisive = matches!(outcome.verdict(), Verdict::PositiveDefinite | Verdict::Indefinite);
-            let truth = exact(&a, triangle).and_then(|full| classify(full, n));
-            if let Some(truth) = truth.filter(|_| decisive && !constrained) {
-                assert_eq!(outcome.verdict(), truth, "{a:?} {triangle:?} {method:?}");
+            if decisive && let Some(truth) = exact::verdict(&a, triangle != Triangle::Full, j.as_ref()) {
+                assert_eq!(outcome.verdict(), truth, "{a:?} {triangle:?} {j:?} {method:?} {outcome:?}");
             }
         }
     }
