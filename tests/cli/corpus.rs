@@ -31,7 +31,8 @@ impl Listed {
 fn listed(folder: &str) -> Vec<Listed> {
     let Ok(corpus) = env::var("PDCERT_CORPUS") else {
         // Unlike eprintln!, this is shown for a test that passes.
-        writeln!(stderr(), "skipped the public {folder}: PDCERT_CORPUS is unset").unwrap();
+        let note = format!("skipped the public {folder}: PDCERT_CORPUS is unset\n");
+        stderr().write_all(note.as_bytes()).unwrap();
         return Vec::new();
     };
     let table = fs::read_to_string(format!("{corpus}/{folder}/truth.tsv")).unwrap();
