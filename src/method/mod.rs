@@ -5,6 +5,7 @@
 mod bisection;
 mod cg;
 mod contract;
+mod diagnosis;
 mod feasibility;
 mod ladder;
 mod lanczos;

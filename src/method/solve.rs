@@ -2,6 +2,7 @@
 //! would silently test another matrix, so a solve is refined until its backward error is that of
 //! rounding, or refused.
 
+use super::diagnosis::Mismatch;
 use super::subject::{Subject, finite};
 use crate::error::Step;
 use crate::kernel::UNIT_ROUNDOFF;
@@ -23,7 +24,7 @@ const ATTEMPTS: u32 = 4;
 pub(super) struct Solves {
     /// The shift that the caller has factored, in the subject's units, and the one before.
     pub shift: Option<f64>,
-    previous_shift: Option<f64>,
+    pub previous_shift: Option<f64>,
     /// Whether a solve at this shift was accurate with no refinement, and whether one was not.
     passed: bool,
     refined: bool,
@@ -90,7 +91,7 @@ impl Subject<'_, '_> {
         (self.solves.failures, self.solves.cause) = (0, None);
     }
 
-    fn callers_shift(&self, shift: f64) -> f64 {
+    pub fn callers_shift(&self, shift: f64) -> f64 {
         self.units.outward(shift) - self.run.options.margin
     }
 
@@ -251,42 +252,4 @@ impl Subject<'_, '_> {
         });
         Ok(self.conclude_solve(singular, sums)?.map(|(solution, dd)| (solution, dd.sqrt())))
     }
-
-    fn diagnose(&self, shift: f64, mismatch: Mismatch) -> Error {
-        let asked = self.callers_shift(shift);
-        // A solve that used another shift leaves a residual that is a multiple of x.
-        let used = self.callers_shift(shift + mismatch.along);
-        let parallel = self.constrained || mismatch.along.abs() > 0.999 * mismatch.error;
-        let near = |other: f64| parallel && (used - other).abs() < 0.01 * (asked - other).abs();
-        let relative = mismatch.error / self.magnitude;
-        let cause = if near(-asked) {
-            "it applies the shift with the wrong sign: it must solve with A + shift I".into()
-        } else if near(0.0) {
-            "it ignores the shift, or keeps a stale factorization of A: factor whenever new_shift is 1".into()
-        } else if self.solves.previous_shift.is_some_and(|previous| near(self.callers_shift(previous))) {
-            "it keeps a stale factorization of an earlier shift: factor whenever new_shift is 1".into()
-        } else if relative < 1e-3 {
-            format!(
-                "its factorization is stale or its precision too low; in the latter case a tolerance of {:.0e} would do",
-                (400.0 * relative).max(10.0 * self.run.options.tolerance).min(0.5)
-            )
-        } else {
-            "its factorization is stale or of another matrix, or its own tolerance is far too loose"
-                .to_string()
-        };
-        let message = format!(
-            "the solve disagrees with the matvec at shift {asked:.3e}, with a backward error of {relative:.1e} \
-             that refinement does not mend: {cause}"
-        );
-        Error::new(ErrorKind::InaccurateSolve, message)
-    }
-}
-
-/// How an unrefined solution x misses, with the residual r.
-#[derive(Clone, Copy)]
-struct Mismatch {
-    /// The backward error.
-    error: f64,
-    /// rᵀx / xᵀx.
-    along: f64,
 }
