@@ -205,3 +205,25 @@ fn cg_also_finds_a_3d_mesh_singular() {
     check_witness(&entries, 0.0, &outcome);
     assert!(outcome.upper_bound().abs() < 12e-13);
 }
+
+/// Two threads take subtrees of the factor, and a breakdown in any of them leaves a witness.
+#[test]
+fn threads_share_a_sparse_factorization() {
+    for (share, verdict) in [
+        (0.99, Verdict::PositiveDefinite),
+        (1.01, Verdict::Indefinite),
+        (8.0, Verdict::Indefinite),
+        (200.0, Verdict::Indefinite),
+    ] {
+        let entries = Entries::mesh(2, 220, share).0;
+        let mut solver = solver(entries.n);
+        solver.set_threads(2);
+        solver.set_method(Method::Cholesky);
+        let outcome = entries.store(SPARSE).check(&mut solver).unwrap();
+        assert_eq!(
+            (outcome.verdict(), outcome.evidence(), outcome.shift_count()),
+            (verdict, Evidence::Proved, 1)
+        );
+        assert!(share < 1.0 || check_witness(&entries, 0.0, &outcome));
+    }
+}

@@ -1,21 +1,24 @@
-//! A Cholesky factor from faer, dense or sparse, seen as a row of dense panels. Solves, the vector of
+//! A Cholesky factor, dense or sparse, seen as a row of dense panels. Solves, the vector of
 //! a breakdown and the rounding bounds are written once, on panels. Rows are in pivot order.
 
 mod bound;
+mod elimination;
 mod profile;
 mod residual;
 mod solve;
+mod supernodes;
 
 use faer::Par;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt::factor::LltError;
 use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::cholesky::{simplicial, supernodal};
+use faer::sparse::linalg::cholesky::simplicial;
 
 use crate::kernel::{Space, memory};
 use crate::{Error, ErrorKind};
 pub(super) use profile::{Block, Profile};
 pub(super) use residual::EntryVisitor;
+pub(super) use supernodes::Supernodes;
 
 /// Below this many operations, waking faer's threads costs more than they save.
 const THREADED_FLOPS: f64 = 1e8;
@@ -26,7 +29,7 @@ pub(super) enum Layout {
     Profile(Profile),
     /// A panel for each column.
     Simplicial(simplicial::SymbolicSimplicialCholesky<usize>),
-    Supernodal(supernodal::SymbolicSupernodalCholesky<usize>),
+    Supernodal(Supernodes),
 }
 
 /// Adjacent columns with one pattern: a lower triangle, and full rows below it.
@@ -93,7 +96,7 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.n,
             Layout::Simplicial(symbolic) => symbolic.nrows(),
-            Layout::Supernodal(symbolic) => symbolic.nrows(),
+            Layout::Supernodal(supernodes) => supernodes.symbolic.nrows(),
         }
     }
 
@@ -101,7 +104,7 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.value_count(),
             Layout::Simplicial(symbolic) => symbolic.len_val(),
-            Layout::Supernodal(symbolic) => symbolic.len_val(),
+            Layout::Supernodal(supernodes) => supernodes.symbolic.len_val(),
         }
     }
 
@@ -122,7 +125,7 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.panel_count(),
             Layout::Simplicial(symbolic) => symbolic.nrows(),
-            Layout::Supernodal(symbolic) => symbolic.n_supernodes(),
+            Layout::Supernodal(supernodes) => supernodes.symbolic.n_supernodes(),
         }
     }
 
@@ -140,11 +143,7 @@ impl Factor {
                     stride: end - start,
                 }
             }
-            Layout::Supernodal(symbolic) => {
-                let (first, end) = (symbolic.supernode_begin()[index], symbolic.supernode_end()[index]);
-                let (below, start) = (symbolic.supernode(index).pattern(), symbolic.col_ptr_for_val()[index]);
-                Panel { first, width: end - first, below, start, stride: end - first + below.len() }
-            }
+            Layout::Supernodal(supernodes) => supernodes.panel(index),
         }
     }
 
@@ -164,8 +163,8 @@ impl Factor {
         let Layout::Profile(profile) = &self.layout else { unreachable!("only a profile has blocks") };
         // The threads meet after each panel.
         let flops = self.flops.min(PANELS_FOR_THREADS * self.flops / profile.panel_count() as f64);
-        let failure = with_threads(space, flops, |par| profile.factor(&mut self.values, par))?;
-        Ok(self.note(failure, 0))
+        let breakdown = with_threads(space, flops, |par| profile.factor(&mut self.values, par))?;
+        Ok(self.note(breakdown))
     }
 
     /// Factors a sparse matrix: its upper triangle for a simplicial layout, and its lower one for a
@@ -176,42 +175,34 @@ impl Factor {
         matrix: SparseColMatRef<usize, f64>,
     ) -> Result<bool, Error> {
         self.allocate()?;
-        let (values, exact) = (&mut self.values, Default::default());
-        match &self.layout {
+        let breakdown = match &self.layout {
             Layout::Profile(_) => unreachable!("a profile is factored in its blocks"),
             Layout::Simplicial(symbolic) => {
                 let request =
                     simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(symbolic.nrows());
                 let mut buffer = scratch(request)?;
-                let stack = MemStack::new(&mut buffer);
-                let ended =
-                    simplicial::factorize_simplicial_numeric_llt(values, matrix, exact, symbolic, stack);
+                let (stack, unaltered) = (MemStack::new(&mut buffer), Default::default());
+                let ended = simplicial::factorize_simplicial_numeric_llt(
+                    &mut self.values,
+                    matrix,
+                    unaltered,
+                    symbolic,
+                    stack,
+                );
                 // Here alone faer counts pivots from 1.
-                Ok(self.note(ended.err(), 1))
+                ended.err().map(|LltError::NonPositivePivot { index }| index - 1)
             }
-            Layout::Supernodal(symbolic) => {
-                let ended = with_threads(space, self.flops, |par| {
-                    let params = Default::default();
-                    let request = supernodal::factorize_supernodal_numeric_llt_scratch::<usize, f64>(
-                        symbolic, par, params,
-                    );
-                    let mut buffer = scratch(request)?;
-                    let stack = MemStack::new(&mut buffer);
-                    Ok(supernodal::factorize_supernodal_numeric_llt(
-                        values, matrix, exact, symbolic, par, stack, params,
-                    ))
-                });
-                ended.map(|ended| self.note(ended.err(), 0))
+            Layout::Supernodal(supernodes) => {
+                supernodes.factor(space, self.flops, matrix, &mut self.values)?
             }
-        }
+        };
+        Ok(self.note(breakdown))
     }
 
-    /// With a finite diagonal, a pivot can only fall, so faer's test of its sign also catches any
+    /// With a finite diagonal, a pivot can only fall, so the test of its sign also catches any
     /// overflow or NaN in its row.
-    fn note(&mut self, failure: Option<LltError>, base: usize) -> bool {
-        if let Some(LltError::NonPositivePivot { index }) = failure {
-            self.breakdown = index - base;
-        }
-        failure.is_none()
+    fn note(&mut self, breakdown: Option<usize>) -> bool {
+        self.breakdown = breakdown.unwrap_or(0);
+        breakdown.is_none()
     }
 }

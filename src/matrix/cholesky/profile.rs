@@ -78,7 +78,7 @@ impl Profile {
         let width = match n {
             ..=192 => n.max(1),
             193..=1500 => 96,
-            _ => 192,
+            _ => 288,
         };
         Self::new(n, width, vec![n; n.div_ceil(width)])
     }
@@ -129,8 +129,8 @@ impl Profile {
         (0..self.ends.len()).map(block).collect()
     }
 
-    /// Factors the lower triangle that `values` holds, and returns the breakdown if there is one.
-    pub(super) fn factor(&self, values: &mut [f64], par: Par) -> Result<Option<LltError>, Error> {
+    /// Factors the lower triangle that `values` holds, and returns the first pivot that is not positive.
+    pub(super) fn factor(&self, values: &mut [f64], par: Par) -> Result<Option<usize>, Error> {
         let mut buffer = scratch(cholesky_in_place_scratch::<f64>(self.width, Par::Seq, Default::default()))?;
         let mut blocks = self.blocks(values);
         let mut rest = &mut blocks[..];
@@ -141,7 +141,7 @@ impl Profile {
             if let Err(LltError::NonPositivePivot { index }) =
                 cholesky_in_place(top.rb_mut(), Default::default(), Par::Seq, stack, Default::default())
             {
-                return Ok(Some(LltError::NonPositivePivot { index: first + index }));
+                return Ok(Some(first + index));
             }
             if below.nrows() > 0 {
                 solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), par);

@@ -30,7 +30,7 @@ impl Factor {
     }
 
     /// After a breakdown at pivot k, with L₁ the factor of the first k rows and lᵀ row k of L, sets
-    /// y = (−L₁⁻ᵀl, 1, 0). faer has finished both by then, in all three layouts.
+    /// y = (−L₁⁻ᵀl, 1, 0). Both are finished by then, in all three layouts.
     pub fn breakdown_vector(&self, y: &mut [f64]) {
         y.fill(0.0);
         y[self.breakdown] = 1.0;

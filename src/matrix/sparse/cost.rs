@@ -110,14 +110,20 @@ pub(super) fn steps_before_ordering(pattern: &Pattern) -> Result<u64, Error> {
     if pattern.n < 8000 || factoring_time(n * width, n * width * width) < QUICK {
         return Ok(GLANCE);
     }
-    // A level of a breadth-first search separates the graph, and on meshes a factorization takes
-    // some ten times the cube of the separator. CG must cross the graph a few times.
+    // On a mesh, a factorization takes some ten times the cube of a separator, and CG must cross the
+    // graph a few times.
+    let allowance = |depth: f64, separator: f64| {
+        let predicted = ordering_time(pattern) + factoring_time(0.0, 10.0 * separator.powi(3));
+        let steps = CG_SHARE * predicted / step_time(pattern);
+        // A shallow graph may be nearly a tree, whose wide levels say nothing.
+        (predicted > QUICK && steps > 2.0 * depth).then_some(steps.min(20.0 * depth) as u64)
+    };
+    // The band's width is a separator, and often shows already that CG has no chance.
+    if allowance(n / width, width).is_none() {
+        return Ok(GLANCE);
+    }
     let (depth, separator) = Graph::new(pattern)?.levels()?;
-    let (depth, separator) = (depth as f64, separator as f64);
-    let predicted = ordering_time(pattern) + factoring_time(0.0, 10.0 * separator.powi(3));
-    let steps = CG_SHARE * predicted / step_time(pattern);
-    // A shallow graph may be nearly a tree, whose wide levels say nothing.
-    Ok(if predicted < QUICK || steps < 2.0 * depth { GLANCE } else { steps.min(20.0 * depth) as u64 })
+    Ok(allowance(depth as f64, separator as f64).unwrap_or(GLANCE))
 }
 
 /// The CG steps to take before a factorization of known size.

@@ -9,7 +9,7 @@ use super::permuted::Permuted;
 use super::{cost, ordering};
 use crate::Error;
 use crate::kernel::{Space, memory};
-use crate::matrix::cholesky::{Factor, Layout, out_of_memory, scratch};
+use crate::matrix::cholesky::{Factor, Layout, Supernodes, out_of_memory, scratch};
 
 /// Operations for each entry of L above which supernodes beat single columns.
 const SUPERNODAL_DENSITY: f64 = 30.0;
@@ -141,7 +141,7 @@ impl Analysis {
             );
             drop(tree);
             self.input = Permuted::new(pattern, &self.position, [true, false])?;
-            Layout::Supernodal(symbolic.map_err(|_| out_of_memory())?)
+            Layout::Supernodal(Supernodes::new(symbolic.map_err(|_| out_of_memory())?)?)
         } else {
             let symbolic =
                 simplicial::factorize_simplicial_symbolic_cholesky(structure, parent, &tree.counts, stack);
