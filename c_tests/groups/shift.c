@@ -44,24 +44,29 @@ static void sequence(pdcert_method method) {
     spectrum_destroy(a);
 }
 
-/* The cost is in factorizations for the ladder, and in matvecs for CG. */
-static void warm_start(pdcert_method method, int64_t (*cost)(const pdcert_solver *)) {
+/* The total cost of searches that follow one on a matrix 5% away, over that of new solvers on the same
+ * matrices with the same seeds. */
+static double warm_over_cold(pdcert_method method, int64_t (*cost)(const pdcert_solver *)) {
     static const double least[] = {-1e-9, -1e-7, -1e-5, -1e-3, -1e-1};
-    double costs[2] = {0};
+    double warm_cost = 0, cold_cost = 0;
     tally t = {0};
     for (int k = 0; k < 4 * COUNT(least); k++) {
-        spectrum *a = spectrum_create(500, 0, method == PDCERT_METHOD_CG ? 1e-2 : 1e-8, 1, DIAGONAL);
-        pdcert_solver *s = solver_for(&a->problem, method, k + 1);
-        for (int warm = 0; warm <= 1; warm++) {
-            spectrum_set_first(a, least[k % COUNT(least)] * (warm ? 1.05 : 1));
-            tally_case(&t, certified_fault(s, &a->problem), "least %g", a->eigenvalue[0]);
-            costs[warm] += (double)cost(s);
-        }
-        pdcert_destroy(s);
+        spectrum *a =
+            spectrum_create(500, least[k % COUNT(least)], method == PDCERT_METHOD_CG ? 1e-2 : 1e-8, 1, DIAGONAL);
+        const problem *p = &a->problem;
+        pdcert_solver *warm = solver_for(p, method, k + 1), *cold = solver_for(p, method, k + 1);
+        must(find_shift(warm, p));
+        spectrum_set_first(a, 1.05 * p->lambda_min);
+        tally_case(&t, certified_fault(warm, p), "least %g", p->lambda_min);
+        must(find_shift(cold, p));
+        warm_cost += (double)cost(warm);
+        cold_cost += (double)cost(cold);
+        pdcert_destroy(warm);
+        pdcert_destroy(cold);
         spectrum_destroy(a);
     }
     tally_claim(&t, "%s: a second search, after a small change, keeps the promise", method_name(method));
-    at_most(costs[1], costs[0] - 1, "  and costs less than the first");
+    return warm_cost / cold_cost;
 }
 
 static void short_budgets(pdcert_method method) {
@@ -92,6 +97,8 @@ void test_shift(void) {
         sequence(METHODS[k]);
         short_budgets(METHODS[k]);
     }
-    warm_start(PDCERT_METHOD_LADDER, pdcert_get_shift_count);
-    warm_start(PDCERT_METHOD_CG, pdcert_get_matvec_count);
+    /* The ladder must descend to the shift either way, so it has little to gain. */
+    at_most(warm_over_cold(PDCERT_METHOD_LADDER, pdcert_get_shift_count), 1,
+            "  its factorizations over a new solver's");
+    at_most(warm_over_cold(PDCERT_METHOD_CG, pdcert_get_matvec_count), 0.75, "  its matvecs over a new solver's");
 }

@@ -32,6 +32,7 @@ static int32_t matvec(void *user, int64_t n, const double *x, double *y) {
     spread *part = user;
     (void)n;
     gather(part, x);
+    part->just_preconditioned = 0;
     return keep(part, part->whole->matvec(part->whole->user, ROWS, part->in, part->out), y);
 }
 
@@ -39,6 +40,8 @@ int32_t spread_precondition(void *user, int64_t n, const double *x, double *y) {
     spread *part = user;
     (void)n;
     gather(part, x);
+    part->screen_steps += part->just_preconditioned;
+    part->just_preconditioned = 1;
     return keep(part, spectrum_precondition(part->whole->user, ROWS, part->in, part->out), y);
 }
 

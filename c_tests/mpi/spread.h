@@ -15,6 +15,9 @@ typedef struct {
     int start[MAX_RANKS + 1], count[MAX_RANKS];
     double in[ROWS], out[ROWS];
     int64_t sums;
+    /* Applications of the preconditioner that follow another with no matvec between: the steps of its screen. */
+    int64_t screen_steps;
+    int just_preconditioned;
 } spread;
 
 extern int rank, ranks;

@@ -172,7 +172,7 @@ static void sums_per_step(const problem *whole, pdcert_method method, int precon
         if (preconditioned) must(pdcert_set_preconditioner(s, spread_precondition, &part));
         must(run(s, &part.problem));
         sums[longer] = (double)part.sums;
-        steps[longer] = (double)steps_taken(s);
+        steps[longer] = (double)(steps_taken(s) + part.screen_steps);
         pdcert_destroy(s);
     }
     at_most((sums[1] - sums[0]) / (steps[1] - steps[0]), 2,
