@@ -41,7 +41,7 @@ Timing time_runs(Side &side, double patience, Answers &answers) {
     side.finish(answers);
 
     // A median needs three runs. Only a run so long that noise matters little goes without.
-    for (double spent = times[0]; spent < (times.size() < 3 ? 20 : 1) * patience; spent += times.back()) {
+    for (double spent = times[0]; spent < (times.size() < 3 ? 10 : 1) * patience; spent += times.back()) {
         side.prepare();
         times.push_back(timed_run(side));
         side.finish(answers);
