@@ -8,9 +8,6 @@ use crate::{Evidence, Verdict};
 
 /// Decides the subject, and repairs it if that is the goal.
 pub(super) fn pursue(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> {
-    if subject.run.goal == Goal::Shift {
-        shift::revisit(subject, method)?;
-    }
     let (verdict, evidence) = decide(subject, method)?;
     subject.run.finding.conclude(verdict, evidence);
     if subject.run.goal == Goal::Shift && verdict != Verdict::PositiveDefinite {

@@ -19,18 +19,17 @@ fn preferred_factor(subject: &Subject) -> f64 {
 }
 
 /// Looks for a witness near the last search's, which a slowly changing matrix still has.
-pub(super) fn revisit(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> {
+fn revisit(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> {
     let Some(last) = subject.run.last_shift else { return Ok(()) };
     let expected = subject.units.inward(last) / subject.run.options.shift_factor.min(2.0);
     if expected > 4.0 * subject.resolution && expected < -subject.floor() {
-        // A narrow gap draws the ladder's poles near enough to serve the probes that follow.
-        let gap = (expected / 32.0).max(subject.resolution / 4.0);
-        method.finds_witness(subject, Target { level: -expected, gap })?;
+        method.finds_witness(subject, Target { level: -expected, gap: expected / 4.0 })?;
     }
     Ok(())
 }
 
 pub(super) fn search(subject: &mut Subject, method: &mut dyn Probe) -> Step<()> {
+    revisit(subject, method)?;
     let (factor, resolution) = (subject.run.options.shift_factor, subject.resolution);
     let slack = if subject.too_fine { 0.0 } else { SLACK * resolution };
     let mut hopes = HOPES;
