@@ -11,6 +11,7 @@
     GROUP(constraints, QUICK) \
     GROUP(stored, QUICK) \
     GROUP(memory, SLOW) \
+    GROUP(float_mode, SLOW) \
     GROUP(threads, SLOW) \
     GROUP(contract, SLOW) \
     GROUP(probability, SLOW) \

@@ -18,6 +18,10 @@
  *   One thread at a time may use a handle; separate handles work from separate threads. Callbacks run on
  *   the calling thread, on arrays that do not overlap. They must return, not throw or longjmp, and must
  *   not use the handles of the run that called them.
+ *
+ * Floating point
+ *   On x86-64 and AArch64, pdcert works in IEEE's default mode whatever traps, rounding or flushing to
+ *   zero the caller has set. Callbacks run in the caller's mode.
  */
 
 #ifndef PDCERT_H

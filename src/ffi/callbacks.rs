@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 
 use super::constants::PDCERT_SINGULAR_SHIFT;
+use super::float_mode::as_caller;
 use crate::{Error, Operator, Solve};
 
 /// Sets y = A x, for an x of n entries. Returns 0, or any other code to end the run.
@@ -68,7 +69,8 @@ impl Apply {
     fn call(self, name: &str, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         let Self(Some(function), user) = self else { return Ok(()) };
         // SAFETY: the arrays have the lengths that the header promises to the callback.
-        outcome_of(unsafe { function(user.0, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) }, name)
+        let call = || unsafe { function(user.0, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) };
+        outcome_of(as_caller(call), name)
     }
 }
 
@@ -93,9 +95,10 @@ impl Operator for Callbacks {
     fn solve(&mut self, shift: f64, new_shift: bool, b: &[f64], x: &mut [f64]) -> Result<Solve, Error> {
         let solve = self.solve.ok_or_else(|| super::guard::null("the solve callback"))?;
         // SAFETY: the arrays have the lengths that the header promises to the callback.
-        match unsafe {
+        let call = || unsafe {
             solve(self.matvec.1.0, b.len() as i64, shift, new_shift.into(), b.as_ptr(), x.as_mut_ptr())
-        } {
+        };
+        match as_caller(call) {
             PDCERT_SINGULAR_SHIFT => Ok(Solve::SingularShift),
             code => outcome_of(code, "solve").map(|()| Solve::Done),
         }

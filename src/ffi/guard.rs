@@ -6,6 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use super::constants::{PDCERT_OK, pdcert_status, status_code};
+use super::float_mode::as_library;
 use crate::{Error, ErrorKind};
 
 thread_local! {
@@ -26,7 +27,7 @@ pub(super) fn guard(body: impl FnOnce() -> Result<(), Error>) -> pdcert_status {
         }));
     });
     let outer = GUARDED.replace(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+    let result = as_library(|| panic::catch_unwind(AssertUnwindSafe(body))).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let cause = text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("no cause given");
         Err(Error::new(ErrorKind::Internal, format!("a fault in pdcert itself: {cause}")))

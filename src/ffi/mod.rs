@@ -20,3 +20,5 @@ mod matrix;
 mod jacobian;
 
 mod guard;
+
+mod float_mode;

@@ -4,6 +4,7 @@ use std::ffi::c_void;
 
 use super::callbacks::{Apply, User, outcome_of, pdcert_apply_fn, pdcert_monitor_fn, pdcert_sum_fn};
 use super::constants::{method_from, pdcert_method, pdcert_status};
+use super::float_mode::as_caller;
 use super::guard::{null, size};
 use super::solver::{State, pdcert_solver, with_solver};
 use crate::Progress;
@@ -128,7 +129,9 @@ pub unsafe extern "C" fn pdcert_set_monitor(
             None => state.solver.clear_monitor(),
             Some(monitor) => state.solver.set_monitor(move |now: Progress| {
                 // SAFETY: the header requires a valid function until it is removed.
-                unsafe { monitor(user.pointer(), now.matvecs as i64, now.solves as i64, now.fraction) != 0 }
+                as_caller(|| unsafe {
+                    monitor(user.pointer(), now.matvecs as i64, now.solves as i64, now.fraction)
+                }) != 0
             }),
         }
         Ok(())
@@ -180,7 +183,8 @@ pub unsafe extern "C" fn pdcert_set_distributed(
         let user = User::new(user);
         state.solver.set_distributed(n_global, offset, move |values| {
             // SAFETY: the header requires a valid function until it is removed.
-            outcome_of(unsafe { sum(user.pointer(), values.len() as i64, values.as_mut_ptr()) }, "sum")
+            let call = || unsafe { sum(user.pointer(), values.len() as i64, values.as_mut_ptr()) };
+            outcome_of(as_caller(call), "sum")
         })
     };
     // SAFETY: the header's rules for pointers.
