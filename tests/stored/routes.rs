@@ -227,3 +227,17 @@ fn threads_share_a_sparse_factorization() {
         assert!(share < 1.0 || check_witness(&entries, 0.0, &outcome));
     }
 }
+
+#[test]
+fn threads_share_a_dense_factorization() {
+    for (share, verdict) in
+        [(0.99, Verdict::PositiveDefinite), (1.01, Verdict::Indefinite), (5.0, Verdict::Indefinite)]
+    {
+        let entries = Entries::mesh(2, 41, share).0;
+        let mut solver = solver(entries.n);
+        solver.set_threads(3);
+        let outcome = entries.store(Format::Dense(Triangle::Full)).check(&mut solver).unwrap();
+        assert_eq!((outcome.verdict(), outcome.shift_count()), (verdict, 1));
+        assert!(share < 1.0 || check_witness(&entries, 0.0, &outcome));
+    }
+}

@@ -20,10 +20,10 @@ pub(super) use profile::{Block, Profile};
 pub(super) use residual::EntryVisitor;
 pub(super) use supernodes::Supernodes;
 
-/// Below this many operations, waking faer's threads costs more than they save.
+/// Below this many operations, waking threads costs more than they save.
 const THREADED_FLOPS: f64 = 1e8;
-/// Nor do they pay unless this many panels of a profile take as many.
-const PANELS_FOR_THREADS: f64 = 20.0;
+/// Nor do threads pay if a panel of a profile takes fewer than this, since they wait for each other.
+const PANEL_FLOPS: f64 = 5e6;
 
 pub(super) enum Layout {
     Profile(Profile),
@@ -161,9 +161,10 @@ impl Factor {
     /// Factors what is in the blocks. Returns whether all pivots were positive.
     pub fn factor_blocks(&mut self, space: &mut Space) -> Result<bool, Error> {
         let Layout::Profile(profile) = &self.layout else { unreachable!("only a profile has blocks") };
-        // The threads meet after each panel.
-        let flops = self.flops.min(PANELS_FOR_THREADS * self.flops / profile.panel_count() as f64);
-        let breakdown = with_threads(space, flops, |par| profile.factor(&mut self.values, par))?;
+        let threaded =
+            self.flops >= THREADED_FLOPS && self.flops >= PANEL_FLOPS * profile.panel_count() as f64;
+        let threads = if threaded { space.threads().min(profile.panel_count()) } else { 1 };
+        let breakdown = profile.factor(space, threads, &mut self.values)?;
         Ok(self.note(breakdown))
     }
 

@@ -1,17 +1,20 @@
 //! Panels of one width whose rows run unbroken from the diagonal down: a dense triangle in half a
 //! square's memory, or a band of varying width. Such a factor needs no symbolic analysis.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
+
 use faer::dyn_stack::MemStack;
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
 use faer::linalg::matmul::{matmul, triangular};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, MatMut, Par};
+use faer::reborrow::{IntoConst, Reborrow, ReborrowMut};
+use faer::{Accum, MatMut, MatRef, Par};
 
 use super::{Panel, scratch};
 use crate::Error;
-use crate::kernel::memory;
+use crate::kernel::{Space, memory};
 
 /// Doubles in a cache line.
 const LINE: usize = 8;
@@ -41,7 +44,7 @@ fn stride(height: usize) -> usize {
     if height <= 4 * LINE { height } else { (height.div_ceil(LINE) | 1) * LINE }
 }
 
-impl Block<'_> {
+impl<'a> Block<'a> {
     /// Column j of the matrix, from its diagonal entry down.
     #[inline(always)]
     pub fn column(&mut self, j: usize) -> &mut [f64] {
@@ -49,7 +52,7 @@ impl Block<'_> {
         &mut self.values[k * stride(self.height)..][k..self.height]
     }
 
-    fn matrix(&mut self) -> MatMut<'_, f64> {
+    fn into_matrix(self) -> MatMut<'a, f64> {
         MatMut::from_column_major_slice_with_stride_mut(
             self.values,
             self.height,
@@ -73,13 +76,10 @@ impl Profile {
         Ok(Self { n, width, ends, starts, rows })
     }
 
-    pub fn dense(n: usize) -> Result<Self, Error> {
-        // Wider panels make faster matrix products, but leave more work to the triangular solves.
-        let width = match n {
-            ..=192 => n.max(1),
-            193..=1500 => 96,
-            _ => 288,
-        };
+    pub fn dense(n: usize, threads: usize) -> Result<Self, Error> {
+        // Wider panels make faster products, but each waits for the one before, which leaves work
+        // for only n / (4.5·width) threads. faer's products take 48 rows at a time.
+        let width = if n <= 192 { n.max(1) } else { 48 * (n / (5 * threads.max(2)) / 48).clamp(2, 8) };
         Self::new(n, width, vec![n; n.div_ceil(width)])
     }
 
@@ -129,57 +129,83 @@ impl Profile {
         (0..self.ends.len()).map(block).collect()
     }
 
-    /// Factors the lower triangle that `values` holds, and returns the first pivot that is not positive.
-    pub(super) fn factor(&self, values: &mut [f64], par: Par) -> Result<Option<usize>, Error> {
-        let mut buffer = scratch(cholesky_in_place_scratch::<f64>(self.width, Par::Seq, Default::default()))?;
-        let mut blocks = self.blocks(values);
-        let mut rest = &mut blocks[..];
-        while let Some((block, later)) = rest.split_first_mut() {
-            let (first, width, end) = (block.first, block.width, block.first + block.height);
-            let (mut top, mut below) = block.matrix().split_at_row_mut(width);
-            let stack = MemStack::new(&mut buffer);
-            if let Err(LltError::NonPositivePivot { index }) =
-                cholesky_in_place(top.rb_mut(), Default::default(), Par::Seq, stack, Default::default())
-            {
-                return Ok(Some(first + index));
-            }
-            if below.nrows() > 0 {
-                solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), par);
-            }
-            let update = |target: &mut Block| {
-                let (rows, columns) = (end - target.first, target.width.min(end - target.first));
-                let left = below.rb().subrows(target.first - first - width, rows);
-                let right = left.subrows(0, columns).transpose();
-                let square = if width > NARROW { columns } else { 0 };
-                let (top, rest) = target.matrix().submatrix_mut(0, 0, rows, columns).split_at_row_mut(square);
-                let (left_top, left_rest) = left.split_at_row(square);
-                if square > 0 {
-                    triangular::matmul(
-                        top,
-                        TriangularLower,
-                        Accum::Add,
-                        left_top,
-                        Rectangular,
-                        right,
-                        Rectangular,
-                        -1.0,
-                        Par::Seq,
-                    );
+    /// Factors the lower triangle that `values` holds, and returns the first pivot that is not
+    /// positive. Each of `threads` takes the next panel, and waits only for those that it needs.
+    pub(super) fn factor(
+        &self,
+        space: &mut Space,
+        threads: usize,
+        values: &mut [f64],
+    ) -> Result<Option<usize>, Error> {
+        let request = cholesky_in_place_scratch::<f64>(self.width, Par::Seq, Default::default());
+        let buffers =
+            (0..threads).map(|_| scratch(request).map(Mutex::new)).collect::<Result<Vec<_>, _>>()?;
+        let finished: Vec<Finished> = self.ends.iter().map(|_| OnceLock::new()).collect();
+        let (queue, breakdown) =
+            (Mutex::new(self.blocks(values).into_iter().enumerate()), AtomicUsize::new(usize::MAX));
+        // A panel that is taken must be finished or given up.
+        let next =
+            || if breakdown.load(Ordering::Relaxed) == usize::MAX { queue.lock().ok()?.next() } else { None };
+        space.spread(threads, &|member| {
+            let mut buffer = buffers[member].lock().expect("each member has its own");
+            while let Some((index, block)) = next() {
+                let (first, _release) = (block.first, Release(&finished[index]));
+                let mut panel = block.into_matrix();
+                let earliest = self.ends.partition_point(|&end| end <= first);
+                for (source, slot) in finished.iter().enumerate().take(index).skip(earliest) {
+                    let Some(columns) = slot.wait() else { return };
+                    subtract(panel.rb_mut(), columns.get(first - source * self.width.., ..));
                 }
-                matmul(rest, Accum::Add, left_rest, right, -1.0, Par::Seq);
-            };
-            let reached = later.partition_point(|target| target.first < end);
-            if par == Par::Seq {
-                later[..reached].iter_mut().for_each(update);
-            } else {
-                // The tallest come first, and idle threads take the rest.
-                let update = &update;
-                rayon::scope_fifo(|scope| {
-                    later[..reached].iter_mut().for_each(|target| scope.spawn_fifo(move |_| update(target)));
-                });
+                let width = panel.ncols();
+                let (mut top, below) = panel.rb_mut().split_at_row_mut(width);
+                let stack = MemStack::new(&mut buffer);
+                let ended =
+                    cholesky_in_place(top.rb_mut(), Default::default(), Par::Seq, stack, Default::default());
+                if let Err(LltError::NonPositivePivot { index }) = ended {
+                    breakdown.fetch_min(first + index, Ordering::Relaxed);
+                    return;
+                }
+                if below.nrows() > 0 {
+                    solve_lower_triangular_in_place(top.rb(), below.transpose_mut(), Par::Seq);
+                }
+                finished[index].get_or_init(|| Some(panel.into_const()));
             }
-            rest = later;
-        }
-        Ok(None)
+        });
+        Ok(Some(breakdown.into_inner()).filter(|&pivot| pivot != usize::MAX))
     }
+}
+
+/// A factored panel, or `None` if it was given up.
+type Finished<'a> = OnceLock<Option<MatRef<'a, f64>>>;
+
+/// Gives a panel up unless it was finished, so that no thread waits for ever, even after a panic.
+struct Release<'s, 'a>(&'s Finished<'a>);
+
+impl Drop for Release<'_, '_> {
+    fn drop(&mut self) {
+        self.0.get_or_init(|| None);
+    }
+}
+
+/// Subtracts from `panel` what an earlier one owes it. `left` is that one's rows from the panel's
+/// first on.
+fn subtract(panel: MatMut<f64>, left: MatRef<f64>) {
+    let columns = panel.ncols().min(left.nrows());
+    let (right, square) = (left.subrows(0, columns).transpose(), if columns > NARROW { columns } else { 0 });
+    let (top, rest) = panel.submatrix_mut(0, 0, left.nrows(), columns).split_at_row_mut(square);
+    let (left_top, left_rest) = left.split_at_row(square);
+    if square > 0 {
+        triangular::matmul(
+            top,
+            TriangularLower,
+            Accum::Add,
+            left_top,
+            Rectangular,
+            right,
+            Rectangular,
+            -1.0,
+            Par::Seq,
+        );
+    }
+    matmul(rest, Accum::Add, left_rest, right, -1.0, Par::Seq);
 }

@@ -58,7 +58,7 @@ impl Dense {
         let (array, tolerance) = (self.array(values), run.options.tolerance);
         let factor = match &mut self.factor {
             Some(factor) => factor,
-            empty => empty.insert(Factor::of_profile(Profile::dense(self.n)?)),
+            empty => empty.insert(Factor::of_profile(Profile::dense(self.n, run.space.threads())?)),
         };
         let mut bound = Bound::new(array, tolerance, &mut self.balance, factor, &mut self.spare);
         pursue(run, &mut bound)

@@ -52,7 +52,7 @@ fn profile(pattern: &Pattern) -> Result<(Profile, f64), Error> {
         (*last, total) = (reach, total + u64::from(reach - j));
     }
     let profile = match total / n as u64 {
-        mean if n <= 24 || 3 * mean > n as u64 => Profile::dense(n)?,
+        mean if n <= 24 || 3 * mean > n as u64 => Profile::dense(n, 1)?,
         mean => {
             let width = match mean {
                 0..48 => 16,
