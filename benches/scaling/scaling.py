@@ -27,8 +27,8 @@ class Method:
 
 
 METHODS = (
-    Method("One-pass test", "auto", 1e8, 5),
-    Method("Ladder", "ladder", 1e7, 2),
+    Method("One-pass test", "auto", 1e8, 9),
+    Method("Ladder", "ladder", 1e7, 3),
     Method("Bisection", "bisection", 1e7, 1),
 )
 
@@ -100,7 +100,7 @@ def study(program: str, method: Method, scale: float, most_ranks: int) -> Study:
 
 
 def table(header: str, lines: list[str]) -> str:
-    rule = "|".join(["---"] + ["--:"] * header.count("|"))
+    rule = " | ".join(["---"] + ["--:"] * header.count("|"))
     return "\n".join(f"| {line} |" for line in [header, rule, *lines])
 
 
