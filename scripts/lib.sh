@@ -51,17 +51,6 @@ need_pip() {
     (($# == 0)) || "$PYTHON" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
-# run_mpi RANKS PROGRAM ARGUMENT...: Open MPI on this machine alone, with any number of ranks. A job that
-# hangs is ended after MPI_TIMEOUT seconds.
-run_mpi() {
-    local ranks=$1 as_root=()
-    shift
-    ((EUID != 0)) || as_root=(--allow-run-as-root)
-    OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 mpirun "${as_root[@]}" --oversubscribe --timeout "${MPI_TIMEOUT:-300}" \
-        --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo \
-        --mca btl_vader_single_copy_mechanism none --mca mpi_yield_when_idle 1 -n "$ranks" "$@"
-}
-
 # build_project SOURCE FOLDER [OPTION...]: builds a CMake project against the installed tree.
 build_project() {
     cmake -S "$1" -B "$2" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release -DCMAKE_PREFIX_PATH="$PREFIX" "${@:3}"

@@ -9,7 +9,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-LAUNCH = Path(__file__).resolve().with_name("launch")
+LAUNCH = Path(__file__).resolve().parents[2] / "scripts" / "mpirun"
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "scaling.md"
 MATRIX_BYTES_PER_ROW = 5 * 8
 # Short parts on few and on many ranks show what each further rank adds to the others' work.

@@ -12,14 +12,14 @@ mpicxx -x c++ -DOMPI_SKIP_MPICXX "${WARNINGS[@]}" -Wno-unused-function -I"$PREFI
 
 build_project c_tests/mpi_band "$work/tests" -DCMAKE_C_FLAGS="${WARNINGS[*]}"
 for ranks in 1 2 3 4; do
-    benches/scaling/launch "$ranks" "$work/tests/mpi_band"
+    scripts/mpirun "$ranks" "$work/tests/mpi_band"
 done
 
 # LAPACK's dsbevx gives -0.88361 as the least eigenvalue, for a mode around the middle step. On 2 ranks
 # that is the boundary between them.
 build_project examples/optimal_control "$work/example" -DCMAKE_C_FLAGS="${WARNINGS[*]}"
 for ranks in 2 3; do
-    benches/scaling/launch "$ranks" "$work/example/pendulum" 20000 | tee "$work/pendulum.txt"
+    scripts/mpirun "$ranks" "$work/example/pendulum" 20000 | tee "$work/pendulum.txt"
     awk '/^indefinite/ { located = $3 < 0 && $6 > 9950 && $6 < 10050 }
          /^shift/ { kept = $2 > 0.8836 && $2 < 2 * 0.8836 }
          END { exit !(located && kept) }' "$work/pendulum.txt"

@@ -8,9 +8,9 @@ need_apt libopenmpi-dev openmpi-bin
 build_project c_tests/mpi "$BUILD/mpi"
 
 for ranks in 1 2 3 4; do
-    run_mpi "$ranks" "$BUILD/mpi/mpi_suite"
+    scripts/mpirun "$ranks" "$BUILD/mpi/mpi_suite"
 done
 
 # The example's least eigenvalue is 2.5 - sqrt(8) = -0.3284, so its shift lies between that size and twice it.
-run_mpi 3 "$BUILD/mpi/mpi_example" |
+scripts/mpirun 3 "$BUILD/mpi/mpi_example" |
     awk '{ print } /^indefinite/ && $NF > 0.328 && $NF < 0.658 { right = 1 } END { exit !right }'
