@@ -27,7 +27,7 @@ class Method:
 
 
 METHODS = (
-    Method("One-pass test", "auto", 1e8, 9),
+    Method("One-pass test", "auto", 1e8, 40),
     Method("Ladder", "ladder", 1e7, 3),
     Method("Bisection", "bisection", 1e7, 1),
 )
