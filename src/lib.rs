@@ -20,6 +20,7 @@
 //! ```
 
 mod error;
+mod factor;
 mod ffi;
 mod kernel;
 mod matrix;
