@@ -57,6 +57,26 @@ build_project() {
     cmake --build "$2" --parallel "$JOBS"
 }
 
+# install_python_package: installs today's package into the environment of $PYTHON, with the installed core.
+install_python_package() {
+    local prebuilt=$BUILD/prebuilt
+    need_pip cffi numpy 'scikit-build-core>=1.0'
+    mkdir -p "$prebuilt"
+    ln -sf "$PREFIX/lib/libpdcert.a" "$PREFIX/bin/pdcert" "$prebuilt"
+    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$prebuilt" \
+        need_pip --no-build-isolation --no-deps --force-reinstall "$ROOT"
+}
+
+# copy_dependencies FOLDER: starts another target folder for cargo, with the dependencies already compiled.
+copy_dependencies() {
+    local part
+    mkdir -p "$1/release"
+    for part in deps build .fingerprint; do
+        [[ ! -d $CARGO_TARGET_DIR/release/$part ]] || cp -a "$CARGO_TARGET_DIR/release/$part" "$1/release"
+    done
+    rm -rf "$1"/release/.fingerprint/pdcert-*
+}
+
 # stage NAME COMMAND...: runs the command, and notes its time and outcome for report_stages. A failure does
 # not stop the caller, so that one run shows all that is broken.
 STAGES=()

@@ -20,16 +20,13 @@ compiled() {
 
 # The package stays installed, for the snippets in the docs.
 python() {
-    mkdir -p "$SCRATCH/prebuilt"
-    ln -s "$PREFIX/lib/libpdcert.a" "$PREFIX/bin/pdcert" "$SCRATCH/prebuilt"
-    SKBUILD_CMAKE_DEFINE="PDCERT_PREBUILT_DIR=$SCRATCH/prebuilt" \
-        need_pip --no-build-isolation --no-deps --force-reinstall .
+    install_python_package
     "$PYTHON" -m pytest -q -W error bindings/python/tests
 }
 
 need_apt g++ gfortran libeigen3-dev libopenblas-dev
 # The stubs are for mypy.
-need_pip cffi numpy scipy pycparser pytest 'scikit-build-core>=1.0' scipy-stubs types-cffi
+need_pip scipy pycparser pytest scipy-stubs types-cffi
 
 stage abi abi
 stage c++ compiled cpp

@@ -33,10 +33,8 @@ snapshot() {
 # the crate itself unoptimized, which takes a fraction of the time. Cargo finds this configuration from any
 # folder under $OUTSIDE.
 prepare_cargo() {
-    mkdir -p .cargo target/release tmp
-    for part in deps build .fingerprint; do
-        [[ ! -d $CARGO_TARGET_DIR/release/$part ]] || cp -a "$CARGO_TARGET_DIR/release/$part" target/release
-    done
+    mkdir .cargo tmp
+    copy_dependencies target
     printf '[profile.release.package.pdcert]\nopt-level = 0\nincremental = true\n' >.cargo/config.toml
     export CARGO_TARGET_DIR=$OUTSIDE/target TMPDIR=$OUTSIDE/tmp
 }

@@ -1,0 +1,566 @@
+/* pdcert: is a large symmetric matrix positive definite?
+ *
+ * Generated from src/ffi by cbindgen. To regenerate: PDCERT_UPDATE_HEADER=1 cargo test --test header
+ *
+ * Ownership and NULL
+ *   A handle comes from pdcert_create or a pdcert_matrix_ constructor, and goes to its destroy function
+ *   once. Any other pointer is the caller's, and is used during the call only, except that a handle keeps
+ *   callbacks with their user pointers, and a matrix's values, until they are replaced or it is destroyed.
+ *   NULL is an error wherever a comment does not allow it, except for an array with no entries. A getter
+ *   given NULL answers as it does before the first run.
+ *
+ * Errors
+ *   A status says whether a call worked, and pdcert_last_error says why not. After a failed run the
+ *   verdict is undecided, the handles are still usable, and the caller's data is untouched. Nothing is
+ *   printed.
+ *
+ * Threads and callbacks
+ *   One thread at a time may use a handle; separate handles work from separate threads. Callbacks run on
+ *   the calling thread, on arrays that do not overlap. They must return, not throw or longjmp, and must
+ *   not use the handles of the run that called them.
+ *
+ * Floating point
+ *   On x86-64 and AArch64, pdcert works in IEEE's default mode whatever traps, rounding or flushing to
+ *   zero the caller has set. Callbacks run in the caller's mode.
+ */
+
+#ifndef PDCERT_H
+#define PDCERT_H
+
+#include <stdint.h>
+
+/**
+ * Returned by a solve whose shifted matrix is singular, to ask for another shift.
+ */
+#define PDCERT_SINGULAR_SHIFT 1
+
+/**
+ * A stored symmetric matrix. It reads its indices once and borrows its values: they must outlive
+ * the handle, are never changed, and may be changed in place between runs, which then reuse the
+ * ordering and the analysis.
+ */
+typedef struct pdcert_matrix pdcert_matrix;
+
+/**
+ * Options, workspace and the last result, for matrices of one size.
+ */
+typedef struct pdcert_solver pdcert_solver;
+
+/**
+ * Whether a call worked: PDCERT_OK or a PDCERT_ERROR_ code. "Indefinite" is not an error.
+ */
+typedef int32_t pdcert_status;
+
+/**
+ * Sets y = A x, for an x of n entries. Returns 0, or any other code to end the run.
+ */
+typedef int32_t (*pdcert_apply_fn)(void *user, int64_t n, const double *x, double *y);
+
+/**
+ * Solves (A + shift I) x = b, where A + shift I may be indefinite. new_shift is 1 on a run's first
+ * solve and whenever the shift has changed: factor then. Returns 0, PDCERT_SINGULAR_SHIFT to ask
+ * for another shift, or any other code to end the run.
+ */
+typedef int32_t (*pdcert_solve_fn)(void *user,
+                                   int64_t n,
+                                   double shift,
+                                   int32_t new_shift,
+                                   const double *b,
+                                   double *x);
+
+/**
+ * A way to decide: a PDCERT_METHOD_ code.
+ */
+typedef int32_t pdcert_method;
+
+/**
+ * Sees the counts so far, and a progress that rises from 0 to at most 1. Returns nonzero to stop
+ * the run, undecided.
+ */
+typedef int32_t (*pdcert_monitor_fn)(void *user, int64_t matvecs, int64_t solves, double progress);
+
+/**
+ * Replaces values by their sum over all processes, with the same bits on each. Returns 0, or any
+ * other code to end the run.
+ */
+typedef int32_t (*pdcert_sum_fn)(void *user, int64_t count, double *values);
+
+/**
+ * What the matrix is. With tau = tolerance * ||A||_2, the verdict is PDCERT_SEMIDEFINITE whenever
+ * |least eigenvalue| <= tau / 10. Between tau / 10 and tau, either true verdict may be given.
+ */
+typedef int32_t pdcert_verdict;
+
+/**
+ * What a verdict rests on: a PDCERT_EVIDENCE_ code.
+ */
+typedef int32_t pdcert_evidence;
+
+/**
+ * Which entries are stored: PDCERT_FULL, PDCERT_LOWER, PDCERT_UPPER or PDCERT_MIXED.
+ */
+typedef int32_t pdcert_triangle;
+
+/**
+ * The call worked.
+ */
+#define PDCERT_OK 0
+
+/**
+ * A pointer is NULL, or a size, index, option or preconditioner is not what the call requires.
+ */
+#define PDCERT_ERROR_ARGUMENT 1
+
+/**
+ * A callback returned a failure code.
+ */
+#define PDCERT_ERROR_CALLBACK 2
+
+/**
+ * An entry, or the output of a callback, is NaN or infinite.
+ */
+#define PDCERT_ERROR_NOT_FINITE 3
+
+/**
+ * The matrix or the preconditioner is not symmetric.
+ */
+#define PDCERT_ERROR_NOT_SYMMETRIC 4
+
+/**
+ * The solve disagrees with the matvec, and refinement does not mend it.
+ */
+#define PDCERT_ERROR_INACCURATE_SOLVE 5
+
+/**
+ * The workspace or a factor does not fit in memory.
+ */
+#define PDCERT_ERROR_MEMORY 6
+
+/**
+ * A fault in pdcert itself.
+ */
+#define PDCERT_ERROR_INTERNAL 7
+
+/**
+ * No verdict: the budget ran out, the monitor stopped the run, the run failed, or what was asked
+ * for (a proof, or a tolerance under rounding) is out of reach.
+ */
+#define PDCERT_UNDECIDED 0
+
+/**
+ * The least eigenvalue is positive. Comes with a lower bound on it.
+ */
+#define PDCERT_POSITIVE_DEFINITE 1
+
+/**
+ * The least eigenvalue is within tau of zero. Comes with a near-null vector.
+ */
+#define PDCERT_SEMIDEFINITE 2
+
+/**
+ * The least eigenvalue is negative. Comes with a unit witness v that has v'Av < 0.
+ */
+#define PDCERT_INDEFINITE 3
+
+/**
+ * There is no verdict.
+ */
+#define PDCERT_EVIDENCE_NONE 0
+
+/**
+ * Wrong with at most the failure probability, over the random start and in exact arithmetic.
+ */
+#define PDCERT_EVIDENCE_PROBABILISTIC 1
+
+/**
+ * The witness was confirmed by a fresh matvec.
+ */
+#define PDCERT_EVIDENCE_CHECKED 2
+
+/**
+ * Holds for the stored doubles, rounding errors included.
+ */
+#define PDCERT_EVIDENCE_PROVED 3
+
+/**
+ * The ladder if there is a solve and otherwise CG; for a stored matrix, the cheapest route.
+ */
+#define PDCERT_METHOD_AUTO 0
+
+/**
+ * Neuenhofen's shift-and-invert power iteration. Needs a solve.
+ */
+#define PDCERT_METHOD_BISECTION 1
+
+/**
+ * Shift-and-invert Lanczos on a few descending shifts. Needs a solve.
+ */
+#define PDCERT_METHOD_LADDER 2
+
+/**
+ * Conjugate gradients, with the preconditioner if one is set.
+ */
+#define PDCERT_METHOD_CG 3
+
+/**
+ * A Cholesky factorization. Needs a stored matrix.
+ */
+#define PDCERT_METHOD_CHOLESKY 4
+
+/**
+ * Both triangles, which must agree up to rounding.
+ */
+#define PDCERT_FULL 0
+
+/**
+ * The diagonal and what is below it.
+ */
+#define PDCERT_LOWER 1
+
+/**
+ * The diagonal and what is above it.
+ */
+#define PDCERT_UPPER 2
+
+/**
+ * Sparse entries from either triangle, each standing for its mirror image too. Entries at (i, j)
+ * and (j, i) add up, as in Ipopt and MA57.
+ */
+#define PDCERT_MIXED 3
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Creates a solver for matrices with n rows; n may be 0. On failure *out is NULL.
+ */
+pdcert_status pdcert_create(int64_t n, pdcert_solver **out);
+
+/**
+ * Frees a solver. Accepts NULL.
+ */
+void pdcert_destroy(pdcert_solver *s);
+
+/**
+ * Decides the symmetric matrix that matvec applies. solve may be NULL; with it, the cost grows as
+ * the logarithm of the condition number and not as its square root. Both receive user.
+ */
+pdcert_status pdcert_run(pdcert_solver *s, pdcert_apply_fn matvec, pdcert_solve_fn solve, void *user);
+
+/**
+ * Decides as pdcert_run does, and finds a shift d for pdcert_get_shift: A + d I is definite and
+ * d <= f d* + 4 tau, where d* = max(0, -least eigenvalue) and f is the shift factor. The witness
+ * bounds d* from below. The whole call is within the failure probability. A solver starts from the
+ * shift that it found last.
+ */
+pdcert_status pdcert_find_shift(pdcert_solver *s, pdcert_apply_fn matvec, pdcert_solve_fn solve, void *user);
+
+/**
+ * Forces a method. The default is PDCERT_METHOD_AUTO.
+ */
+pdcert_status pdcert_set_method(pdcert_solver *s, pdcert_method method);
+
+/**
+ * Bounds the probability that a probabilistic result is wrong: 1e-100 <= delta < 1, and 1e-6 by
+ * default.
+ */
+pdcert_status pdcert_set_failure_probability(pdcert_solver *s, double delta);
+
+/**
+ * Sets the size, relative to ||A||_2, under which an eigenvalue counts as zero: 0 <= tolerance < 1,
+ * and 1e-13 by default. For a stored matrix it applies after scaling to a diagonal near 1.
+ */
+pdcert_status pdcert_set_tolerance(pdcert_solver *s, double tolerance);
+
+/**
+ * Tests A - c I. The verdict, the bounds and the shift are then about that matrix, while the
+ * callbacks still stand for A. The default is 0.
+ */
+pdcert_status pdcert_set_margin(pdcert_solver *s, double c);
+
+/**
+ * Fixes the random start. With 0, the default, each run draws a fresh seed.
+ */
+pdcert_status pdcert_set_seed(pdcert_solver *s, int64_t seed);
+
+/**
+ * Limits matvecs plus solves; a run that needs more is undecided. 0 restores the default, 100000.
+ */
+pdcert_status pdcert_set_max_steps(pdcert_solver *s, int64_t steps);
+
+/**
+ * Says what a new shift costs, in solves. A higher cost makes the ladder take fewer shifts and more
+ * solves. The default is 5.
+ */
+pdcert_status pdcert_set_shift_cost(pdcert_solver *s, double solves);
+
+/**
+ * Sets the factor f > 1 by which a shift may exceed the least one. The default is 2.
+ */
+pdcert_status pdcert_set_shift_factor(pdcert_solver *s, double f);
+
+/**
+ * Sets the number of threads for pdcert's own work: 1 by default, 0 for all cores. A run on
+ * callbacks gives the same bits at any count.
+ */
+pdcert_status pdcert_set_threads(pdcert_solver *s, int32_t threads);
+
+/**
+ * If required is nonzero, accepts proved verdicts only. A stored matrix without one is undecided,
+ * and a run on callbacks is an error. The default is 0.
+ */
+pdcert_status pdcert_set_require_proof(pdcert_solver *s, int32_t required);
+
+/**
+ * Gives CG a preconditioner y = M x for runs on callbacks; NULL removes it. M resembles the inverse
+ * of A, and must be fixed, linear, symmetric and positive definite even when A is not: the verdict
+ * rests on that. pdcert screens M, but cannot catch every indefinite one.
+ */
+pdcert_status pdcert_set_preconditioner(pdcert_solver *s, pdcert_apply_fn apply, void *user);
+
+/**
+ * Calls monitor before each matvec, solve or factorization; NULL removes it.
+ */
+pdcert_status pdcert_set_monitor(pdcert_solver *s, pdcert_monitor_fn monitor, void *user);
+
+/**
+ * Makes runs on callbacks test A on the null space of an m-by-n J of full row rank; m = 0 removes
+ * the constraints. jacobian receives n, and sets the m entries of y = J x. solve is then required,
+ * and returns x of [A + shift I, J'; J, 0] [x; y] = [b; 0]. In a distributed run, m counts this
+ * process's rows of J, and a process that has none still gets the calls if it gives a jacobian.
+ */
+pdcert_status pdcert_set_constraints(pdcert_solver *s, int64_t m, pdcert_apply_fn jacobian, void *user);
+
+/**
+ * Declares that this process holds rows offset .. offset + n - 1 of n_global; n may be 0. All
+ * processes then make the same calls with the same options, and get the same status and verdict.
+ * A NULL sum with n_global = n and offset = 0 returns to a single process.
+ */
+pdcert_status pdcert_set_distributed(pdcert_solver *s,
+                                     int64_t n_global,
+                                     int64_t offset,
+                                     pdcert_sum_fn sum,
+                                     void *user);
+
+/**
+ * The verdict on A itself, after a shift search too.
+ */
+pdcert_verdict pdcert_get_verdict(const pdcert_solver *s);
+
+/**
+ * What the verdict rests on.
+ */
+pdcert_evidence pdcert_get_evidence(const pdcert_solver *s);
+
+/**
+ * The method that decided; PDCERT_METHOD_AUTO if none was needed or none ran.
+ */
+pdcert_method pdcert_get_method(const pdcert_solver *s);
+
+/**
+ * Copies the witness to v, which has the solver's n entries: a unit vector of negative curvature for
+ * an indefinite matrix, and a near-null one for a semidefinite matrix. There is one exactly when the
+ * upper bound is finite; otherwise the call fails and v is untouched.
+ */
+pdcert_status pdcert_get_witness(const pdcert_solver *s, int64_t n, double *v);
+
+/**
+ * A lower bound on the least eigenvalue; -inf if none is known.
+ */
+double pdcert_get_lower_bound(const pdcert_solver *s);
+
+/**
+ * The witness's v'Av, an upper bound on the least eigenvalue; +inf if there is no witness.
+ */
+double pdcert_get_upper_bound(const pdcert_solver *s);
+
+/**
+ * The shift that makes A definite: 0 if A is definite, and NaN if none was sought or found.
+ */
+double pdcert_get_shift(const pdcert_solver *s);
+
+/**
+ * The number of matvecs in the last run, pdcert's own checks included.
+ */
+int64_t pdcert_get_matvec_count(const pdcert_solver *s);
+
+/**
+ * The number of solves in the last run, refinement included.
+ */
+int64_t pdcert_get_solve_count(const pdcert_solver *s);
+
+/**
+ * The number of factorizations in the last run: for callbacks, the solves with new_shift = 1.
+ */
+int64_t pdcert_get_shift_count(const pdcert_solver *s);
+
+/**
+ * The seed of the last run. Passing it to pdcert_set_seed replays that run. A shift search also
+ * depends on the shift that it started from, which a new solver does not have.
+ */
+int64_t pdcert_get_seed(const pdcert_solver *s);
+
+/**
+ * A dense matrix, column-major as in LAPACK, with lda >= n. With PDCERT_LOWER or PDCERT_UPPER the
+ * other triangle is not read.
+ */
+pdcert_status pdcert_matrix_dense(int64_t n,
+                                  const double *a,
+                                  int64_t lda,
+                                  pdcert_triangle t,
+                                  pdcert_matrix **out);
+
+/**
+ * A band matrix with kd off-diagonals on each side, stored as for LAPACK's dpbtrf, with
+ * ldab >= kd + 1. Counting from 0, entry (i, j) is ab[i - j + j * ldab] for PDCERT_LOWER and
+ * ab[kd + i - j + j * ldab] for PDCERT_UPPER.
+ */
+pdcert_status pdcert_matrix_band(int64_t n,
+                                 int64_t kd,
+                                 const double *ab,
+                                 int64_t ldab,
+                                 pdcert_triangle t,
+                                 pdcert_matrix **out);
+
+/**
+ * This process's part of a band matrix, for a solver that pdcert_set_distributed has placed. ab holds
+ * the columns offset .. offset + n - 1 of the whole matrix's band storage, as in pdcert_matrix_band;
+ * by symmetry they are this process's rows. n may be 0. All processes give the same kd and t.
+ */
+pdcert_status pdcert_matrix_band_part(int64_t n,
+                                      int64_t kd,
+                                      const double *ab,
+                                      int64_t ldab,
+                                      pdcert_triangle t,
+                                      pdcert_matrix **out);
+
+/**
+ * Compressed sparse columns: col_start has n + 1 entries, and base is 0 or 1. CSR is CSC with the
+ * triangle swapped. Entries may be unsorted, and duplicates add up. An entry outside the declared
+ * triangle is an error.
+ */
+pdcert_status pdcert_matrix_csc_i32(int64_t n,
+                                    const int32_t *col_start,
+                                    const int32_t *row,
+                                    const double *value,
+                                    int32_t base,
+                                    pdcert_triangle t,
+                                    pdcert_matrix **out);
+
+/**
+ * pdcert_matrix_csc_i32 with 64-bit indices.
+ */
+pdcert_status pdcert_matrix_csc_i64(int64_t n,
+                                    const int64_t *col_start,
+                                    const int64_t *row,
+                                    const double *value,
+                                    int32_t base,
+                                    pdcert_triangle t,
+                                    pdcert_matrix **out);
+
+/**
+ * nnz triplets in any order; base is 0 or 1. Duplicates add up. An entry outside the declared
+ * triangle is an error.
+ */
+pdcert_status pdcert_matrix_coo_i32(int64_t n,
+                                    int64_t nnz,
+                                    const int32_t *row,
+                                    const int32_t *col,
+                                    const double *value,
+                                    int32_t base,
+                                    pdcert_triangle t,
+                                    pdcert_matrix **out);
+
+/**
+ * pdcert_matrix_coo_i32 with 64-bit indices.
+ */
+pdcert_status pdcert_matrix_coo_i64(int64_t n,
+                                    int64_t nnz,
+                                    const int64_t *row,
+                                    const int64_t *col,
+                                    const double *value,
+                                    int32_t base,
+                                    pdcert_triangle t,
+                                    pdcert_matrix **out);
+
+/**
+ * Frees a matrix handle, but not the caller's values. Accepts NULL.
+ */
+void pdcert_matrix_destroy(pdcert_matrix *a);
+
+/**
+ * Decides a stored matrix from its current values. It must have the solver's n rows.
+ */
+pdcert_status pdcert_run_matrix(pdcert_solver *s, pdcert_matrix *a);
+
+/**
+ * pdcert_find_shift for a stored matrix.
+ */
+pdcert_status pdcert_find_shift_matrix(pdcert_solver *s, pdcert_matrix *a);
+
+/**
+ * Makes runs on a test it on the null space of an m-by-n J, given column-major with ldj >= m. The
+ * rows of J may be dependent. Its values are borrowed like the matrix's own. In this and the sparse
+ * forms, m = 0 removes the constraints, and a failure leaves them as they were.
+ */
+pdcert_status pdcert_matrix_set_constraints_dense(pdcert_matrix *a, int64_t m, const double *j, int64_t ldj);
+
+/**
+ * Constraints as compressed sparse columns, with n + 1 entries in col_start.
+ */
+pdcert_status pdcert_matrix_set_constraints_csc_i32(pdcert_matrix *a,
+                                                    int64_t m,
+                                                    const int32_t *col_start,
+                                                    const int32_t *row,
+                                                    const double *value,
+                                                    int32_t base);
+
+/**
+ * pdcert_matrix_set_constraints_csc_i32 with 64-bit indices.
+ */
+pdcert_status pdcert_matrix_set_constraints_csc_i64(pdcert_matrix *a,
+                                                    int64_t m,
+                                                    const int64_t *col_start,
+                                                    const int64_t *row,
+                                                    const double *value,
+                                                    int32_t base);
+
+/**
+ * Constraints as nnz triplets in any order. Duplicates add up.
+ */
+pdcert_status pdcert_matrix_set_constraints_coo_i32(pdcert_matrix *a,
+                                                    int64_t m,
+                                                    int64_t nnz,
+                                                    const int32_t *row,
+                                                    const int32_t *col,
+                                                    const double *value,
+                                                    int32_t base);
+
+/**
+ * pdcert_matrix_set_constraints_coo_i32 with 64-bit indices.
+ */
+pdcert_status pdcert_matrix_set_constraints_coo_i64(pdcert_matrix *a,
+                                                    int64_t m,
+                                                    int64_t nnz,
+                                                    const int64_t *row,
+                                                    const int64_t *col,
+                                                    const double *value,
+                                                    int32_t base);
+
+/**
+ * This thread's last failure, in words; "" if there was none. The text is valid until the next
+ * failing call on this thread.
+ */
+const char *pdcert_last_error(void);
+
+/**
+ * The library's version, as "major.minor.patch".
+ */
+const char *pdcert_version(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PDCERT_H */
