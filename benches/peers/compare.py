@@ -11,6 +11,7 @@ import sys
 from fnmatch import fnmatch
 from pathlib import Path
 
+import baseline
 import tables
 from rows import Row, generated_rows, measure, public_rows, tiny_rows
 from runner import BenchmarkError, Runner
@@ -29,6 +30,17 @@ def parse_arguments() -> argparse.Namespace:
     )
     add("--list", action="store_true", help="build, and print the rows' names")
     add("--no-peers", action="store_true", help="time pdcert alone")
+    add(
+        "--baseline",
+        metavar="REVISION",
+        help="time this git revision, or the pdcert installed in this folder, in place of the peers",
+    )
+    add(
+        "--rounds",
+        type=int,
+        default=baseline.LEAST_ROUNDS,
+        help="measure each row this often beside the baseline; the default is the least, %(default)s",
+    )
     add(
         "--threads",
         type=int,
@@ -60,6 +72,12 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if not 0.001 <= arguments.scale <= 1:
         parser.error("--scale must be from 0.001 to 1")
+    if arguments.rounds < baseline.LEAST_ROUNDS:
+        parser.error(f"--rounds must be at least {baseline.LEAST_ROUNDS}")
+    if arguments.baseline is not None:
+        arguments.no_peers = True
+    elif arguments.rounds != baseline.LEAST_ROUNDS:
+        parser.error("--rounds needs --baseline")
     if arguments.page and (arguments.rows or arguments.no_peers):
         parser.error("--page needs all rows and their peers")
     if not (
@@ -139,7 +157,10 @@ def main() -> None:
     if arguments.resume and log.exists():
         runner.log = json.loads(log.read_text(encoding="utf-8"))
     try:
-        compare(runner, rows, arguments)
+        if arguments.baseline is None:
+            compare(runner, rows, arguments)
+        else:
+            baseline.compare(runner, arguments.baseline, rows, arguments.rounds)
     finally:
         log.write_text(json.dumps(runner.log, indent=1), encoding="utf-8")
 

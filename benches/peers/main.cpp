@@ -1,6 +1,7 @@
 // Times one side on one problem, and prints a line of JSON. Each measurement has a process to itself, so
 // that no side's threads or memory disturb another's.
 
+#include <dlfcn.h>
 #include <pdcert.h>
 
 #include <cmath>
@@ -48,12 +49,20 @@ void measure(const char *problem_name, const char *side_name, int threads, doubl
     std::printf("\"verdicts\": [%s]}\n", verdicts.c_str());
 }
 
+// The file that the loader took pdcert from, which is the one that holds its version string.
+const char *library_path() {
+    Dl_info info;
+    if (!dladdr(pdcert_version(), &info)) throw std::runtime_error("cannot tell which library is loaded");
+    return info.dli_fname;
+}
+
 } // namespace
 
 int main(int argc, char **argv) try {
     if (argc == 2 && std::string(argv[1]) == "versions") {
-        std::printf("{\"pdcert\": \"%s\", \"cholmod\": \"%s\", \"openblas\": \"%s\", \"kernel\": \"%s\"}\n",
-                    pdcert_version(), cholmod_name().c_str(), openblas_get_config(), openblas_get_corename());
+        std::printf("{\"pdcert\": \"%s\", \"library\": \"%s\", ", pdcert_version(), library_path());
+        std::printf("\"cholmod\": \"%s\", \"openblas\": \"%s\", \"kernel\": \"%s\"}\n",
+                    cholmod_name().c_str(), openblas_get_config(), openblas_get_corename());
     } else if (argc == 5) {
         measure(argv[1], argv[2], std::stoi(argv[3]), std::stod(argv[4]));
     } else {

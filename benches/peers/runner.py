@@ -93,6 +93,8 @@ class Runner:
     verbose: bool
     log: dict[str, Any] = field(default_factory=dict)
     kernel: str | None = None
+    library_folder: Path | None = None  # of another pdcert than the program's own
+    round: int = 0  # each round measures anew
 
     def call(self, arguments: list[str], blas_threads: int = 1) -> Any:
         """The program's answer, from the log if it is there."""
@@ -100,11 +102,15 @@ class Runner:
         settings = {"OPENBLAS_NUM_THREADS": str(blas_threads), "OMP_THREAD_LIMIT": "1"}
         if self.kernel:
             settings["OPENBLAS_CORETYPE"] = self.kernel
+        if self.library_folder:
+            folders = [str(self.library_folder), os.environ.get("LD_LIBRARY_PATH")]
+            settings["LD_LIBRARY_PATH"] = ":".join(filter(None, folders))
         command = [str(self.program), *arguments]
         line = (
             " ".join(f"{name}={value}" for name, value in settings.items())
             + " "
             + shlex.join(command)
+            + (f" # round {self.round}" if self.round else "")
         )
         if line not in self.log:
             done = subprocess.run(

@@ -6,7 +6,9 @@ import unittest
 from dataclasses import fields, replace
 from pathlib import Path
 
+from baseline import Rounds, interval
 from compare import PAGE
+from rows import tiny_rows
 from runner import BenchmarkError, Measurement, check
 from truth import Problem
 
@@ -76,6 +78,24 @@ class Truth(unittest.TestCase):
                 self.assertRaises(BenchmarkError),
             ):
                 check(problem, side, answer)
+
+
+class Baseline(unittest.TestCase):
+    def test_the_interval_is_the_sign_tests(self):
+        for count, ranks in {6: (1, 6), 8: (1, 8), 9: (2, 8), 20: (6, 15)}.items():
+            self.assertEqual(interval(list(range(count, 0, -1))), ranks)
+
+    def test_only_a_change_beyond_noise_is_named(self):
+        def rounds(times):
+            return [[replace(BLANK, seconds=time, threads=1)] for time in times]
+
+        for ours, cells in [
+            ([2, 2, 2, 2, 4, 1.25], ["0.500", "0.250 to 0.800", "**slower**"]),
+            ([2, 2, 2, 2, 4, 0.8], ["0.500", "0.250 to 1.250", "within noise"]),
+            ([0.5] * 6, ["2.000", "2.000 to 2.000", "faster"]),
+        ]:
+            result = Rounds(tiny_rows()[0], rounds(ours), rounds([1] * 6))
+            self.assertEqual(result.cells()[3:], cells)
 
 
 if __name__ == "__main__":

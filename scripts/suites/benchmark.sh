@@ -6,5 +6,13 @@ source "$(dirname "$0")/../lib.sh"
 
 page=$BUILD/benchmark/performance.md
 rm -rf "$page" "${page%.md}"
-PDCERT_PREFIX=$PREFIX PDCERT_PEERS_BUILD_TYPE=None scripts/benchmark --scale 0.001 --threads 2 --page "$page"
+export PDCERT_PREFIX=$PREFIX PDCERT_PEERS_BUILD_TYPE=None
+scripts/benchmark --scale 0.001 --threads 2 --page "$page"
 "$PYTHON" benches/peers/test_benchmark.py "$page"
+
+# A copy of the library serves as the baseline, since a checkout need not have any history.
+copy=$BUILD/benchmark/copy
+rm -rf "$copy"
+cp -a "$PREFIX" "$copy"
+scripts/benchmark --scale 0.001 --threads 1 --baseline "$copy" band4-irregular | tee "$copy/table.md"
+grep -Eq '^\| band4-irregular \|.* [0-9.]+ to [0-9.]+ \|' "$copy/table.md"
