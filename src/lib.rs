@@ -19,25 +19,29 @@
 //! # Ok::<(), pdcert::Error>(())
 //! ```
 
+// docs/architecture.md shows how the folders rest on each other.
+mod api;
+mod decide;
 mod error;
 mod factor;
 mod ffi;
 mod kernel;
-mod matrix;
-mod method;
+mod krylov;
 mod operator;
 mod options;
 mod outcome;
+mod precondition;
+mod proof;
 mod run;
-mod solver;
+mod storage;
 
+pub use api::{Matrix, Solver};
+pub use decide::Jacobian;
 pub use error::{Error, ErrorKind};
 // For the command line's reader; not part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use kernel::memory::available as available_memory;
-pub use matrix::constrained::Jacobian;
-pub use matrix::{Matrix, Triangle};
-pub use operator::{Operator, Solve};
-pub use outcome::{Evidence, Method, Outcome, Progress, Verdict};
-pub use solver::Solver;
+pub use operator::Operator;
+pub use outcome::{Evidence, Method, Outcome, Progress, Solve, Verdict};
+pub use storage::Triangle;

@@ -44,6 +44,16 @@ pub enum Method {
     Cholesky,
 }
 
+/// How a shifted solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solve {
+    /// `x` holds the solution.
+    Done,
+    /// The shifted matrix is singular; pdcert asks for another shift.
+    SingularShift,
+}
+
 /// The state of a run, as a monitor sees it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -77,6 +87,15 @@ impl Finding {
         lower_bound: f64::NEG_INFINITY,
         upper_bound: f64::INFINITY,
         shift: None,
+    };
+
+    /// What holds for a matrix with no rows.
+    pub const EMPTY: Self = Self {
+        verdict: Verdict::PositiveDefinite,
+        evidence: Evidence::Proved,
+        lower_bound: f64::INFINITY,
+        shift: Some(0.0),
+        ..Self::NOTHING
     };
 
     /// Records the verdict. A definite matrix needs no shift and has no witness.

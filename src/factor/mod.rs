@@ -1,4 +1,14 @@
-//! Factorizations.
+//! Factorizations of the stored formats, behind the traits of `stages`.
 
-#[allow(dead_code, unused_imports)] // until the stored KKT route calls it
+pub(crate) mod band;
+pub(crate) mod cholesky;
+pub(crate) mod dense;
+#[allow(dead_code, unused_imports)]
 pub(crate) mod ldlt;
+pub(crate) mod lu;
+pub(crate) mod rank;
+pub(crate) mod sparse;
+mod stages;
+mod workspace;
+
+pub(crate) use stages::{Attempt, Cholesky, Factored, FailedPivot, Forecast, ShiftedLu};

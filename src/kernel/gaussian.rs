@@ -5,11 +5,18 @@ use rand::rngs::{SysRng, Xoshiro256PlusPlus};
 use rand::{RngExt, SeedableRng, TryRng};
 use rand_distr::StandardNormal;
 
-use super::scramble;
 use crate::{Error, ErrorKind};
 
 /// Rows drawn from one generator.
 const BLOCK: u64 = 512;
+
+/// Scrambles a word: the output function of SplitMix64.
+pub(super) fn scramble(word: u64) -> u64 {
+    let z = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
 
 /// The name of one random vector.
 #[derive(Clone, Copy, Debug)]

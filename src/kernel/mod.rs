@@ -1,30 +1,20 @@
-//! Vector passes, reductions and random vectors: the only place that knows about SIMD, threads and
-//! processes.
+//! Vector passes, exact sums, memory and random vectors: the only place that knows about SIMD,
+//! threads and processes.
 
+pub(crate) mod exact;
 mod gaussian;
-mod group;
 pub(crate) mod memory;
 mod pass;
+mod ranks;
+mod rounding;
+pub(crate) mod slices;
 mod space;
 mod team;
+mod threads;
 
 pub(crate) use gaussian::Stream;
 pub(crate) use pass::{Shared, vectorized};
+pub(crate) use ranks::Ranks;
+pub(crate) use rounding::{UNIT_ROUNDOFF, gamma, power_of_two, times_power_of_two, two_sum};
 pub(crate) use space::Space;
-
-/// The unit roundoff u of a double.
-pub(crate) const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
-
-/// 2^exponent, for an exponent in -1022..=1023.
-pub(crate) fn power_of_two(exponent: i32) -> f64 {
-    debug_assert!((-1022..=1023).contains(&exponent));
-    f64::from_bits(((1023 + exponent) as u64) << 52)
-}
-
-/// Scrambles a word: the output function of SplitMix64.
-fn scramble(word: u64) -> u64 {
-    let z = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
-}
+pub(crate) use threads::Threads;

@@ -11,12 +11,12 @@ use std::thread::{self, JoinHandle, Thread};
 /// Polls before a thread sleeps: some 100 µs, a few times what waking it would cost.
 const SPINS: usize = 4000;
 
-type Job = &'static (dyn Fn(usize) + Sync);
+type Task = &'static (dyn Fn(usize) + Sync);
 
 #[derive(Default)]
 struct Board {
     /// The current job, and the thread that waits for it.
-    job: Mutex<Option<(Job, Thread)>>,
+    job: Mutex<Option<(Task, Thread)>>,
     /// Counts the postings. One without a job dismisses the helpers.
     round: AtomicUsize,
     busy: AtomicUsize,
@@ -41,7 +41,7 @@ fn wait_until(done: impl Fn() -> bool) {
 }
 
 impl Board {
-    fn perform(&self, job: Job, member: usize) {
+    fn perform(&self, job: Task, member: usize) {
         if catch_unwind(AssertUnwindSafe(|| job(member))).is_err() {
             self.panicked.store(true, Ordering::Relaxed);
         }
@@ -80,7 +80,7 @@ impl Team {
     /// Calls `job` with each number under `size()`, all at once, and waits for the calls.
     pub fn run(&mut self, job: &(dyn Fn(usize) + Sync)) {
         // SAFETY: this function neither returns nor unwinds before every helper is done with the job.
-        let job = unsafe { std::mem::transmute::<&(dyn Fn(usize) + Sync), Job>(job) };
+        let job = unsafe { std::mem::transmute::<&(dyn Fn(usize) + Sync), Task>(job) };
         self.board.busy.store(self.helpers.len(), Ordering::Relaxed);
         self.post(Some((job, thread::current())));
         self.board.perform(job, 0);
@@ -88,7 +88,7 @@ impl Team {
         assert!(!self.board.panicked.swap(false, Ordering::Relaxed), "a threaded pass panicked");
     }
 
-    fn post(&self, job: Option<(Job, Thread)>) {
+    fn post(&self, job: Option<(Task, Thread)>) {
         *self.board.job.lock().expect("jobs run outside the lock") = job;
         self.board.round.fetch_add(1, Ordering::Release);
         self.helpers.iter().for_each(|helper| helper.thread().unpark());

@@ -296,7 +296,7 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
         };
         match &mut self.space {
             Some(space) if columns.len() * (size - columns.start) * pivots.len() >= THREADED => {
-                space.spread(space.threads(), &work);
+                space.threads.spread(space.threads.count(), &work);
             }
             _ => work(0),
         }

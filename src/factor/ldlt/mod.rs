@@ -178,7 +178,7 @@ impl<T: Real> Ldlt<T> {
             threshold: if rule.threshold < 0.49 { rule.threshold } else { 0.49 },
             negligible: rule.negligible.max(pivot::SMALLEST),
         };
-        let threads = space.threads().min(self.analysis.spans.len()).max(1);
+        let threads = space.threads.count().min(self.analysis.spans.len()).max(1);
         while self.workers.len() < threads {
             self.workers.push(Worker::new(self.analysis.n)?);
         }
@@ -209,7 +209,7 @@ fn walk<T: Real>(
     if workers.len() > 1 {
         let tasks = spans.iter().zip(&mut *parts).zip(&mut results).filter(|task| task.0.0.independent);
         let (count, idle, tasks) = (workers.len(), Mutex::new(workers.iter_mut()), Mutex::new(tasks));
-        space.spread(count, &|_| {
+        space.threads.spread(count, &|_| {
             let Some(worker) = next(&idle) else { return };
             while let Some(((span, part), result)) = next(&tasks) {
                 let (ended, mut left) =

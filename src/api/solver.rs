@@ -1,0 +1,273 @@
+//! The handle: options, workspace and the last outcome.
+
+use super::Matrix;
+use crate::decide::{callbacks, constrained};
+use crate::error::{Halt, Step};
+use crate::kernel::{self, Ranks, Space, Threads};
+use crate::options::Options;
+use crate::outcome::{Counts, Finding};
+use crate::run::{Goal, Monitor, RiskBudget, Run, Workspace};
+use crate::{Error, Jacobian, Method, Operator, Outcome, Progress};
+
+/// Decides matrices of one size. It keeps its workspace between runs, and stays usable after an
+/// error.
+pub struct Solver {
+    options: Options,
+    space: Space,
+    workspace: Workspace,
+    monitor: Option<Monitor>,
+    outcome: Outcome,
+    /// Where the next shift search starts, and where the last run's did.
+    last_shift: Option<f64>,
+    last_start: Option<f64>,
+}
+
+fn require(holds: bool, option: &str, range: &str, value: f64) -> Result<f64, Error> {
+    if holds {
+        Ok(value)
+    } else {
+        Err(Error::argument(format!("the {option} must be {range}, but is {value:?}")))
+    }
+}
+
+impl Solver {
+    /// A solver for matrices with `n` rows.
+    pub fn new(n: usize) -> Result<Self, Error> {
+        kernel::memory::ensure(n as f64 * 8.0, format_args!("one vector of {n} rows"))?;
+        Ok(Self {
+            options: Options::DEFAULT,
+            space: Space::new(n),
+            workspace: Workspace::default(),
+            monitor: None,
+            outcome: Outcome {
+                finding: Finding::NOTHING,
+                counts: Counts::default(),
+                seed: 0,
+                witness: Vec::new(),
+            },
+            last_shift: None,
+            last_start: None,
+        })
+    }
+
+    /// Forces a method. The default is [`Method::Auto`].
+    pub fn set_method(&mut self, method: Method) {
+        self.options.method = method;
+    }
+
+    /// Bounds the probability that a probabilistic result is wrong. The default is 1e-6.
+    pub fn set_failure_probability(&mut self, delta: f64) -> Result<(), Error> {
+        let valid = (1e-100..1.0).contains(&delta);
+        self.options.failure_probability =
+            require(valid, "failure probability", "at least 1e-100 and under 1", delta)?;
+        Ok(())
+    }
+
+    /// Sets the size, relative to ‖A‖₂, under which an eigenvalue counts as zero. The default is
+    /// 1e-13.
+    pub fn set_tolerance(&mut self, tolerance: f64) -> Result<(), Error> {
+        let valid = (0.0..1.0).contains(&tolerance);
+        self.options.tolerance = require(valid, "tolerance", "at least 0 and under 1", tolerance)?;
+        Ok(())
+    }
+
+    /// Tests A − margin·I in place of A.
+    pub fn set_margin(&mut self, margin: f64) -> Result<(), Error> {
+        self.options.margin = require(margin.is_finite(), "margin", "finite", margin)?;
+        Ok(())
+    }
+
+    /// Fixes the random start. With 0, the default, each run draws a fresh seed.
+    pub fn set_seed(&mut self, seed: i64) {
+        if self.options.seed == 0 && seed != 0 && seed == self.outcome.seed {
+            // A replay: a shift search must also start where the last one did.
+            self.last_shift = self.last_start;
+        }
+        self.options.seed = seed;
+    }
+
+    /// Limits matvecs plus solves; a run that needs more is undecided. 0 restores the default,
+    /// 100,000.
+    pub fn set_max_steps(&mut self, steps: u64) {
+        self.options.max_steps = if steps == 0 { Options::DEFAULT.max_steps } else { steps };
+    }
+
+    /// Says what a new shift costs, in solves. A higher cost makes the ladder take fewer shifts and
+    /// more solves. The default is 5.
+    pub fn set_shift_cost(&mut self, solves: f64) -> Result<(), Error> {
+        let valid = solves.is_finite() && solves >= 0.0;
+        self.options.shift_cost = require(valid, "shift cost", "finite and at least 0", solves)?;
+        Ok(())
+    }
+
+    /// Sets the factor by which a shift may exceed the least one. The default is 2.
+    pub fn set_shift_factor(&mut self, factor: f64) -> Result<(), Error> {
+        let valid = factor.is_finite() && factor > 1.0;
+        self.options.shift_factor = require(valid, "shift factor", "finite and above 1", factor)?;
+        Ok(())
+    }
+
+    /// Sets the number of threads for pdcert's own work: 1 by default, 0 for all cores.
+    pub fn set_threads(&mut self, threads: usize) {
+        let threads = Threads::new(threads);
+        if threads.count() != self.space.threads.count() {
+            self.space.threads = threads;
+        }
+    }
+
+    /// Accepts proved verdicts only. A stored matrix without one is undecided, and a run on an
+    /// operator is an error.
+    pub fn set_require_proof(&mut self, required: bool) {
+        self.options.require_proof = required;
+    }
+
+    /// Calls `monitor` before each step. It returns true to stop the run, undecided.
+    pub fn set_monitor(&mut self, monitor: impl FnMut(Progress) -> bool + Send + 'static) {
+        self.monitor = Some(Box::new(monitor));
+    }
+
+    /// Removes the monitor.
+    pub fn clear_monitor(&mut self) {
+        self.monitor = None;
+    }
+
+    /// Declares that this process holds the rows `offset..offset + n` of `n_global`. `sum` replaces
+    /// its argument by the sum over all processes, with the same bits on each.
+    pub fn set_distributed(
+        &mut self,
+        n_global: u64,
+        offset: u64,
+        sum: impl FnMut(&mut [f64]) -> Result<(), Error> + Send + 'static,
+    ) -> Result<(), Error> {
+        Ranks::among(self.rows(), n_global, offset, Box::new(sum)).map(|ranks| self.space.ranks = ranks)
+    }
+
+    /// Returns to a single process.
+    pub fn clear_distributed(&mut self) {
+        self.space.ranks = Ranks::alone(self.rows());
+    }
+
+    /// Decides an operator.
+    pub fn run(&mut self, operator: &mut dyn Operator) -> Result<&Outcome, Error> {
+        self.execute(Goal::Verdict, |run| callbacks::pursue(run, operator, false))
+    }
+
+    /// Decides an operator, and finds a shift δ such that A + δI is definite and δ ≤ f·δ* + 4τ,
+    /// where δ* = max(0, −λmin) and f is the shift factor.
+    pub fn find_shift(&mut self, operator: &mut dyn Operator) -> Result<&Outcome, Error> {
+        self.execute(Goal::Shift, |run| callbacks::pursue(run, operator, false))
+    }
+
+    /// Decides the matrix that has the structure `matrix` and these values.
+    pub fn run_matrix(&mut self, matrix: &mut Matrix, values: &[f64]) -> Result<&Outcome, Error> {
+        self.execute_stored(Goal::Verdict, (matrix, values), None)
+    }
+
+    /// [`find_shift`](Self::find_shift) for a stored matrix.
+    pub fn find_shift_matrix(&mut self, matrix: &mut Matrix, values: &[f64]) -> Result<&Outcome, Error> {
+        self.execute_stored(Goal::Shift, (matrix, values), None)
+    }
+
+    /// Decides a stored matrix on the null space of a stored Jacobian, whose rows may be dependent.
+    pub fn run_constrained(
+        &mut self,
+        matrix: &mut Matrix,
+        values: &[f64],
+        jacobian: &mut Jacobian,
+        jacobian_values: &[f64],
+    ) -> Result<&Outcome, Error> {
+        self.execute_stored(Goal::Verdict, (matrix, values), Some((jacobian, jacobian_values)))
+    }
+
+    /// [`find_shift`](Self::find_shift) for a stored matrix on the null space of a stored Jacobian.
+    pub fn find_shift_constrained(
+        &mut self,
+        matrix: &mut Matrix,
+        values: &[f64],
+        jacobian: &mut Jacobian,
+        jacobian_values: &[f64],
+    ) -> Result<&Outcome, Error> {
+        self.execute_stored(Goal::Shift, (matrix, values), Some((jacobian, jacobian_values)))
+    }
+
+    /// The result of the last run. It is undecided before the first run and after an error.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// The number of rows on this process.
+    pub(crate) fn rows(&self) -> usize {
+        self.space.rows()
+    }
+
+    /// A run that fails at once, on all processes.
+    pub(crate) fn refuse(&mut self, error: Error) -> Result<&Outcome, Error> {
+        self.execute_unless(Some(error), Goal::Verdict, |_| Ok(()))
+    }
+
+    pub(crate) fn execute_stored(
+        &mut self,
+        goal: Goal,
+        (matrix, values): (&mut Matrix, &[f64]),
+        constraints: Option<(&mut Jacobian, &[f64])>,
+    ) -> Result<&Outcome, Error> {
+        let (n, needed) = (self.rows(), matrix.value_count());
+        let fault = if matrix.rows() != n {
+            Some(format!("the matrix has {} rows, but the solver was created for {n}", matrix.rows()))
+        } else if values.len() < needed {
+            Some(format!("the matrix needs {needed} values, but {} were given", values.len()))
+        } else {
+            None
+        };
+        self.execute_unless(fault.map(Error::argument), goal, |run| match constraints {
+            None => matrix.0.run(run, values),
+            Some(constraints) => constrained::run(run, (&mut matrix.0, values), constraints),
+        })
+    }
+
+    fn execute(&mut self, goal: Goal, body: impl FnOnce(&mut Run) -> Step<()>) -> Result<&Outcome, Error> {
+        self.execute_unless(None, goal, body)
+    }
+
+    /// Runs `body`, unless this or another process has a `fault` from the start.
+    fn execute_unless(
+        &mut self,
+        fault: Option<Error>,
+        goal: Goal,
+        body: impl FnOnce(&mut Run) -> Step<()>,
+    ) -> Result<&Outcome, Error> {
+        // Cleared first, so that not even a panic leaves an old verdict behind.
+        (self.outcome.finding, self.outcome.counts) = (Finding::NOTHING, Counts::default());
+        self.last_start = self.last_shift;
+        let mut run = Run {
+            goal,
+            options: self.options,
+            space: &mut self.space,
+            workspace: &mut self.workspace,
+            risk: RiskBudget::new(self.options.failure_probability),
+            witness: &mut self.outcome.witness,
+            finding: Finding::NOTHING,
+            counts: Counts::default(),
+            last_shift: self.last_shift,
+            monitor: self.monitor.as_mut(),
+            seed: self.options.seed,
+            streams_used: 0,
+            progress: 0.0,
+        };
+        let settings = run.options.words().into_iter().chain([goal as u64]);
+        let ended = run.space.ranks.begin(fault, run.seed, settings).and_then(|seed| {
+            run.seed = seed;
+            body(&mut run)?;
+            run.space.ranks.agree()
+        });
+        (self.outcome.counts, self.outcome.seed) = (run.counts, run.seed);
+        if let Err(Halt::Failed(error)) = ended {
+            return Err(error);
+        }
+        self.outcome.finding = run.finding;
+        if goal == Goal::Shift {
+            self.last_shift = run.finding.shift.filter(|&shift| shift > 0.0);
+        }
+        Ok(&self.outcome)
+    }
+}

@@ -1,0 +1,11 @@
+//! The methods that see a matrix by its action. docs/methods.md gives the mathematics.
+
+pub(crate) mod bisection;
+pub(crate) mod cg;
+mod filter;
+pub(crate) mod ladder;
+pub(crate) mod lanczos;
+pub(crate) mod plain;
+pub(crate) mod polynomial;
+pub(crate) mod probe;
+pub(crate) mod survey;

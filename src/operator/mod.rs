@@ -1,0 +1,16 @@
+//! A matrix as the Krylov methods see it: callbacks that are scaled, counted and checked.
+
+mod callbacks;
+mod constraints;
+mod diagnosis;
+pub(crate) mod kkt;
+mod linear;
+mod refine;
+mod scaled;
+mod solve;
+pub(crate) mod units;
+
+pub use callbacks::Operator;
+pub(crate) use linear::{LinearOperator, Work, finite};
+pub(crate) use scaled::{Question, ScaledOperator};
+pub(crate) use solve::{Check, CheckedSolver, Pole};

@@ -1,0 +1,6 @@
+//! CG with the caller's preconditioner.
+
+mod probe;
+mod screen;
+
+pub(crate) use probe::PreconditionedCg;

@@ -1,0 +1,8 @@
+//! What turns a computed factor or vector into a proof. docs/proofs.md derives the bounds.
+
+mod factors;
+mod magnitudes;
+mod residual;
+pub(crate) mod witness;
+
+pub(crate) use factors::{Effort, ErrorBound};

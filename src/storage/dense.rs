@@ -1,0 +1,119 @@
+//! The caller's dense array, column-major as in LAPACK: its entries, and the checks on them.
+
+use std::ops::Range;
+
+use super::checks::{Asymmetry, not_finite};
+use crate::Error;
+use crate::Triangle;
+
+/// Rows and columns in a tile, which with its mirror image fits the first cache.
+pub(crate) const TILE: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Array<'a> {
+    pub n: usize,
+    pub lda: usize,
+    pub triangle: Triangle,
+    pub values: &'a [f64],
+}
+
+impl<'a> Array<'a> {
+    /// The shape alone: a run supplies the values.
+    pub fn new(n: usize, lda: usize, triangle: Triangle) -> Result<Self, Error> {
+        if triangle == Triangle::Mixed {
+            return Err(Error::argument(
+                "a dense matrix must be full, lower or upper; mixed is for sparse entries",
+            ));
+        }
+        if lda < n {
+            return Err(Error::argument(format!("lda must be at least n = {n}, but is {lda}")));
+        }
+        if n.checked_mul(lda).is_none_or(|count| count > isize::MAX as usize / 8) {
+            return Err(Error::argument(format!("no array can hold n = {n} columns of lda = {lda} entries")));
+        }
+        Ok(Self { n, lda, triangle, values: &[] })
+    }
+
+    pub fn value_count(self) -> usize {
+        self.n.saturating_sub(1) * self.lda + self.n
+    }
+
+    /// Checks the values, and visits each position of the lower triangle.
+    pub fn lower_entries(
+        self,
+        tolerance: f64,
+        visit: &mut dyn FnMut(usize, usize, f64),
+    ) -> Result<(), Error> {
+        self.require_finite()?;
+        self.require_symmetric(tolerance)?;
+        for (i, j) in (0..self.n).flat_map(|j| (j..self.n).map(move |i| (i, j))) {
+            let [lower, upper] = self.pair(i, j);
+            visit(i, j, lower.midpoint(upper));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn at(self, i: usize, j: usize) -> f64 {
+        self.values[i + j * self.lda]
+    }
+
+    /// What stands for entry (i, j), where i ≥ j, and for its mirror image. The matrix is their mean.
+    #[inline(always)]
+    pub fn pair(self, i: usize, j: usize) -> [f64; 2] {
+        match self.triangle {
+            Triangle::Lower => [self.at(i, j); 2],
+            Triangle::Upper => [self.at(j, i); 2],
+            _ => [self.at(i, j), self.at(j, i)],
+        }
+    }
+
+    /// The triangles whose mean is the matrix; one is enough unless they are `uneven`.
+    pub fn sides(self, uneven: bool) -> &'static [Triangle] {
+        match self.triangle {
+            Triangle::Upper => &[Triangle::Upper],
+            Triangle::Full if uneven => &[Triangle::Lower, Triangle::Upper],
+            _ => &[Triangle::Lower],
+        }
+    }
+
+    /// The rows and the entries of column j that are strictly inside the lower or the upper triangle.
+    #[inline(always)]
+    pub fn off_diagonal(self, side: Triangle, j: usize) -> (Range<usize>, &'a [f64]) {
+        let rows = if side == Triangle::Lower { j + 1..self.n } else { 0..j };
+        (rows.clone(), &self.values[j * self.lda..][rows])
+    }
+
+    pub fn require_finite(self) -> Result<(), Error> {
+        for j in 0..self.n {
+            let mut rows = match self.triangle {
+                Triangle::Lower => j..self.n,
+                Triangle::Upper => 0..j + 1,
+                _ => 0..self.n,
+            };
+            if let Some(i) = rows.find(|&i| !self.at(i, j).is_finite()) {
+                return Err(not_finite(i, j, self.at(i, j)));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn require_symmetric(self, tolerance: f64) -> Result<(), Error> {
+        if self.triangle != Triangle::Full {
+            return Ok(());
+        }
+        let mut sizes = vec![0.0f64; self.n];
+        for j in 0..self.n {
+            let column = &self.values[j * self.lda..][..self.n];
+            sizes.iter_mut().zip(column).for_each(|(size, entry)| *size = size.max(entry.abs()));
+        }
+        sizes.iter_mut().for_each(|size| *size = size.sqrt());
+        let mut asymmetry = Asymmetry::default();
+        for first in (0..self.n).step_by(TILE) {
+            for i in first..self.n {
+                (first..i.min(first + TILE)).for_each(|j| asymmetry.offer(i, j, self.pair(i, j), &sizes));
+            }
+        }
+        asymmetry.check(tolerance, 0)
+    }
+}

@@ -1,0 +1,10 @@
+//! Sparse storage: compressed columns and triplets.
+
+pub(crate) mod graph;
+pub(crate) mod indices;
+mod matvec;
+pub(crate) mod pattern;
+pub(crate) mod scaled;
+mod screen;
+pub(crate) mod thin;
+pub(crate) mod values;

@@ -1,0 +1,134 @@
+//! A sparse matrix with the values of one run.
+
+use super::graph::Graph;
+use super::matvec::{self, Strips};
+use super::pattern::Pattern;
+use super::screen::{beside_a_zero, screen};
+use super::values::{Accuracy, Values};
+use crate::error::Step;
+use crate::kernel::exact::ExactSum;
+use crate::kernel::{Space, memory};
+use crate::storage::ScaledMatrix;
+use crate::storage::balance::Balance;
+use crate::storage::screening::{Screening, Suspect};
+use crate::storage::view::View;
+
+/// The strips cost about this many plain matvecs to make, and are made once as many have been spent.
+const MATVECS_BEFORE_STRIPS: u64 = 20;
+
+/// The entries of S. Their memory is kept from run to run.
+#[derive(Default)]
+pub(crate) struct ScaledEntries {
+    pub balance: Balance,
+    /// The slots off the diagonal.
+    pub slots: Vec<f64>,
+    strips: Option<Strips>,
+}
+
+/// Which diagonal entries end the work on a view, so that S is never formed.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Shortcut {
+    Never,
+    Negative,
+    /// Also a zero in a row that is not zero, though a later row may give a better witness.
+    NegativeOrZero,
+}
+
+pub(crate) struct ScaledSparse<'a> {
+    pub pattern: &'a Pattern,
+    pub values: Values<'a>,
+    pub entries: &'a mut ScaledEntries,
+    shortcut: Shortcut,
+    /// The minor that the shortcut has found in the selected view.
+    refutation: Option<Suspect>,
+    /// The screen's bound on the row sums of S.
+    pub norm: f64,
+    matvecs: u64,
+    /// Whether the strips hold the selected view.
+    strips_loaded: bool,
+}
+
+impl<'a> ScaledSparse<'a> {
+    pub fn new(values: Values<'a>, entries: &'a mut ScaledEntries, shortcut: Shortcut) -> Self {
+        let (pattern, norm) = (values.pattern, f64::INFINITY);
+        Self { pattern, values, entries, shortcut, refutation: None, norm, matvecs: 0, strips_loaded: false }
+    }
+
+    /// The diagonal and the slots of S.
+    pub fn scaled(&self) -> (&[f64], &[f64]) {
+        (&self.entries.balance.scaled, &self.entries.slots)
+    }
+
+    /// A bound on the norm of what underflow did to the means of mirror entries, after scaling.
+    fn underflow_error(&self) -> f64 {
+        if self.values.accuracy < Accuracy::Underflowed {
+            return 0.0;
+        }
+        let scale = self.entries.balance.largest_scale().max(1.0);
+        f64::from_bits(1) * scale * scale * self.pattern.n as f64
+    }
+
+    /// The norm of the difference between S − σI and the doubles that stand for it.
+    pub fn entry_error(&self, sigma: f64) -> f64 {
+        let inexact_norm = if self.values.accuracy == Accuracy::Exact { 0.0 } else { self.norm };
+        Balance::entry_error(sigma, inexact_norm) + self.underflow_error()
+    }
+}
+
+impl ScaledMatrix for ScaledSparse<'_> {
+    fn select(&mut self, view: View) -> Step<()> {
+        let (values, balance) = (self.values, &mut self.entries.balance);
+        self.strips_loaded = false;
+        balance.set(self.pattern.n, |j| values.diagonal(j, view))?;
+        self.refutation = match balance.least.0 {
+            ..0.0 if self.shortcut >= Shortcut::Negative => Some(balance.suspect()),
+            0.0 if self.shortcut == Shortcut::NegativeOrZero => {
+                beside_a_zero(self.pattern, values.slots, balance)
+            }
+            _ => None,
+        };
+        if self.refutation.is_none() {
+            balance.rescale(view)?;
+        }
+        Ok(())
+    }
+
+    fn screen(&mut self, _: &mut Space) -> Step<Screening> {
+        if let Some(suspect) = self.refutation {
+            return Ok(Screening { norm: f64::INFINITY, lower: f64::NEG_INFINITY, suspect });
+        }
+        let ScaledEntries { balance, slots, .. } = &mut *self.entries;
+        if slots.len() != self.pattern.row.len() {
+            *slots = memory::zeros(self.pattern.row.len(), "the scaled matrix")?;
+        }
+        let mut screening = screen(self.pattern, self.values.slots, balance, slots)?;
+        screening.lower -= 2.0 * self.underflow_error();
+        self.norm = screening.norm;
+        Ok(screening)
+    }
+
+    fn diagonal(&self, out: &mut [f64]) {
+        out.copy_from_slice(&self.entries.balance.unscaled);
+    }
+
+    fn apply(&mut self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
+        let ScaledEntries { balance, slots, strips } = &mut *self.entries;
+        self.matvecs += 1;
+        if self.matvecs == MATVECS_BEFORE_STRIPS && strips.is_none() {
+            // Without memory for them, the plain product goes on.
+            *strips = Graph::new(self.pattern).and_then(|graph| Strips::new(&graph)).unwrap_or(None);
+        }
+        let Some(strips) = strips.as_mut().filter(|_| self.matvecs >= MATVECS_BEFORE_STRIPS) else {
+            return Ok(matvec::apply(self.pattern, (&balance.scaled, slots), x, y));
+        };
+        if !std::mem::replace(&mut self.strips_loaded, true) {
+            strips.load(slots);
+        }
+        Ok(strips.apply(space, &balance.scaled, x, y))
+    }
+
+    fn add_quadratic_form(&mut self, _: &mut Space, v: &[f64], sum: &mut ExactSum) -> Step<()> {
+        self.values.add_quadratic_form(v, sum);
+        Ok(())
+    }
+}
