@@ -172,7 +172,7 @@ fn large_fronts_give_the_inertia_and_the_same_bits_on_any_threads() {
     let b: Vec<f64> = (0..2 * n).map(|i| (i as f64).sin()).collect();
     let (mut space, mut solutions) = (Space::new(0), Vec::new());
     for (paired, threads) in [(true, 1), (true, 3), (false, 2)] {
-        space.set_threads(threads);
+        space.threads = crate::kernel::Threads::new(threads);
         let mut ldlt = a.analyze::<f64>(paired);
         assert!(ldlt.analysis.spans.len() > 1);
         ldlt.factor(&mut space, a.values(), RULE).unwrap().unwrap();

@@ -54,7 +54,9 @@ impl ScaledRows<'_> {
     #[inline(always)]
     fn fold_row(self, width: usize, row: usize, mut sum: f64, term: impl Fn(f64, usize) -> f64) -> f64 {
         let (entries, own) = (self.part.entries, self.scales[row]);
-        if width <= row && row + width < self.scales.len() {
+        if width <= row.min(entries.width)
+            && row < self.scales.len().min(self.part.rows).saturating_sub(width)
+        {
             for r in 1..width + 1 {
                 // SAFETY: `Part::new` checked that the entries among its rows exist, and there is a
                 // scale for each row.

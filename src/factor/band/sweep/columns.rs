@@ -1,10 +1,42 @@
-//! The loop over the columns of a sweep: load and scale, eliminate, check the pivot.
+//! The state of a sweep, and its steps for one column: load and scale, eliminate, check the pivot.
 
 use pulp::{Simd, bytemuck};
 
-use super::window::{PANEL, Window};
-use super::{Breakdown, Job, LEAST_PIVOT, Observer, Swept, TILE};
+use super::window::{PANEL, TILE, Window};
 use crate::kernel::power_of_two;
+use crate::storage::band::entries::Entries;
+use crate::storage::view::View;
+
+/// A smaller pivot counts as a breakdown, so that no reciprocal is near overflow.
+const LEAST_PIVOT: f64 = 1e-90;
+
+/// Whether a sweep goes on after this pivot.
+pub fn is_sound(pivot: f64) -> bool {
+    LEAST_PIVOT < pivot && pivot < 1.0 / LEAST_PIVOT
+}
+
+/// Segments of equal length, of the matrix that `view` makes of the entries, less σI.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    /// With the first segment's first row as row 0. The tails must exist.
+    pub entries: Entries<'a>,
+    /// The number of segments. Each one's tail is the next one's head.
+    pub lanes: usize,
+    pub len: usize,
+    pub head: bool,
+    pub view: View,
+    pub sigma: f64,
+}
+
+impl Job<'_> {
+    /// Whether the segments have rows, and the array holds them all, from the head to the last tail.
+    #[inline(never)]
+    fn is_stored(self) -> bool {
+        let first = if self.head { -(self.entries.width as isize) } else { 0 };
+        let rows = isize::try_from(self.len.saturating_add(self.entries.width).saturating_mul(self.lanes));
+        self.len > 0 && rows.is_ok_and(|rows| self.entries.holds(first, rows - 1))
+    }
+}
 
 /// What a sweep borrows. With nothing to drop, the sweep's own fields can live in registers.
 pub(super) type Storage<E, Blocks> = ([Vec<E>; 4], Vec<Blocks>);
@@ -16,8 +48,8 @@ pub(super) struct Sweep<'a, E: Simd, S: Simd, const BLOCK: usize> {
     pub width: usize,
     pub window: Window<'a, E, S, BLOCK>,
     /// The scales of the rows from the tile's first on.
-    scales: &'a mut [E::f64s],
-    largest_scale: E::f64s,
+    pub scales: &'a mut [E::f64s],
+    pub largest_scale: E::f64s,
     /// The multipliers of the columns in the window, oldest first.
     pub factors: &'a mut [E::f64s],
     /// The same for all columns of a panel.
@@ -29,7 +61,7 @@ pub(super) struct Sweep<'a, E: Simd, S: Simd, const BLOCK: usize> {
 impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
     pub const SPAN: usize = Window::<E, S, BLOCK>::SPAN;
     /// A single segment that is wide enough for blocks is bound by loads unless columns share them.
-    const IN_PANELS: bool = E::F64_LANES == 1 && BLOCK > 1;
+    pub const IN_PANELS: bool = E::F64_LANES == 1 && BLOCK > 1;
     pub const RECIPROCAL: usize = Window::<E, S, BLOCK>::RECIPROCAL;
     pub const ENTRIES: usize = Window::<E, S, BLOCK>::ENTRIES;
 
@@ -41,7 +73,7 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
         width: usize,
         storage: &'a mut Storage<E::f64s, [[S::f64s; BLOCK]; 2]>,
     ) -> Self {
-        assert!(job.lanes == E::F64_LANES && job.entries.width == width);
+        assert!(job.lanes == E::F64_LANES && job.entries.width == width && job.is_stored());
         let zero = element.splat_f64s(0.0);
         let head_blocks = if job.head { width * width.div_ceil(Self::SPAN) } else { 0 };
         let ([cells, scales, factors, panel_factors], head_update) = storage;
@@ -62,63 +94,18 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
         }
     }
 
+    /// The stored entry (column + below, column) of each lane.
+    ///
+    /// # Safety
+    /// `below` is at most the width, and both rows lie in the segment, its tail, or a head that it has.
     #[inline(always)]
-    pub fn run(mut self, mut observer: Option<Observer>) -> Result<Swept, Breakdown> {
-        let (e, width, len) = (self.element, self.width, self.job.len);
-        for row in 0..width {
-            self.scales[row] = self.scale(row as isize);
-        }
-        // Once a whole window of the spike is zero, so is the rest.
-        let mut spiked = self.job.head;
-        for first in (0..len).step_by(TILE) {
-            let count = TILE.min(len - first);
-            let mut sound = e.splat_f64s(1.0);
-            for k in 0..count {
-                let mut depth = width;
-                if Self::IN_PANELS && count == TILE {
-                    if k % PANEL == 0 {
-                        self.start_panel(first, k);
-                    }
-                    self.window.advance();
-                    depth = k % PANEL;
-                } else {
-                    self.window.advance();
-                    self.load(first, k);
-                }
-                self.find_factors(if spiked { width } else { depth });
-                self.eliminate(depth);
-                sound = self.invert_pivot(sound);
-                if spiked {
-                    self.extend_spike(first + k);
-                }
-                if let Some(observer) = &mut observer {
-                    let spike = self.window.places(self.window.spike(), if spiked { width } else { 0 });
-                    observer(first + k, self.window.places(Self::RECIPROCAL, width + 2), spike);
-                }
-            }
-            if let Some(lane) = lanes_of::<E>(&sound).iter().position(|&sound| sound == 0.0) {
-                return Err(Breakdown { lane, end: first + count });
-            }
-            if spiked {
-                self.update_head(count);
-                spiked = first + count < width || self.spike_lives();
-            }
-            for row in 0..width {
-                self.scales[row] = self.scales[TILE + row];
-            }
-        }
-        Ok(self.finish(spiked))
-    }
-
-    /// The stored entry (column + below, column) of each lane, for rows from the head to the tail.
-    #[inline(always)]
-    pub fn stored(&self, column: isize, below: usize) -> E::f64s {
+    pub unsafe fn stored(&self, column: isize, below: usize) -> E::f64s {
         let mut element = self.element.splat_f64s(0.0);
         for (lane, value) in
             bytemuck::cast_slice_mut(std::slice::from_mut(&mut element)).iter_mut().enumerate()
         {
             let entries = self.job.entries.starting_at(lane * (self.job.len + self.width));
-            // SAFETY: `new` checked the lanes and `sweep` the rows.
+            // SAFETY: `new` checked that the array holds those rows of each lane.
             *value = unsafe { entries.at_unchecked(column, below) };
         }
         element
@@ -126,20 +113,20 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
 
     /// `View::diagonal` in each lane.
     #[inline(always)]
-    fn diagonal(&self, row: isize) -> E::f64s {
+    fn diagonal(&self, stored: E::f64s) -> E::f64s {
         let (e, [high, low]) = (self.element, self.job.view.shift);
-        e.add_f64s(e.add_f64s(self.stored(row, 0), e.splat_f64s(high)), e.splat_f64s(low))
+        e.add_f64s(e.add_f64s(stored, e.splat_f64s(high)), e.splat_f64s(low))
     }
 
-    /// `View::scale` in each lane.
+    /// `View::scale` in each lane, of the row with this stored diagonal entry.
     #[inline(always)]
-    pub fn scale(&mut self, row: isize) -> E::f64s {
+    pub fn scale(&mut self, stored: E::f64s) -> E::f64s {
         let e = self.element;
         let one = e.splat_f64s(1.0);
         if !self.job.view.balanced {
             return one;
         }
-        let size = e.abs_f64s(self.diagonal(row));
+        let size = e.abs_f64s(self.diagonal(stored));
         let subnormal = e.less_than_f64s(size, e.splat_f64s(f64::MIN_POSITIVE));
         let lift = e.select_f64s(subnormal, e.splat_f64s(power_of_two(32)), one);
         let lifted = e.transmute_u64s_f64s(e.mul_f64s(size, e.mul_f64s(lift, lift)));
@@ -152,27 +139,32 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
     }
 
     /// Puts column `first + k` of the scaled and shifted matrix in the current record.
+    ///
+    /// # Safety
+    /// The column must lie in the segment.
     #[inline(always)]
-    pub fn load(&mut self, first: usize, k: usize) {
+    pub unsafe fn load(&mut self, first: usize, k: usize) {
         let (e, width, column) = (self.element, self.width, (first + k) as isize);
-        self.scales[k + width] = self.scale(column + width as isize);
-        let scales = &self.scales[k..=k + width];
-        let diagonal = e.mul_f64s(e.mul_f64s(self.diagonal(column), scales[0]), scales[0]);
-        // SAFETY: a record has `width + 1` entries.
-        unsafe { self.window.set(Self::ENTRIES, e.sub_f64s(diagonal, e.splat_f64s(self.job.sigma))) };
-        for below in 1..width + 1 {
-            let entry = e.mul_f64s(e.mul_f64s(self.stored(column, below), scales[0]), scales[below]);
-            // SAFETY: as above.
-            unsafe { self.window.set(Self::ENTRIES + below, entry) };
+        // SAFETY: a column of the segment ends in the tail at the latest. A record has `width + 1` entries.
+        unsafe {
+            self.scales[k + width] = self.scale(self.stored(column + width as isize, 0));
+            let scales = &self.scales[k..][..width + 1];
+            let diagonal =
+                e.mul_f64s(e.mul_f64s(self.diagonal(self.stored(column, 0)), scales[0]), scales[0]);
+            self.window.set(Self::ENTRIES, e.sub_f64s(diagonal, e.splat_f64s(self.job.sigma)));
+            for below in 1..width + 1 {
+                let entry = e.mul_f64s(e.mul_f64s(self.stored(column, below), scales[0]), scales[below]);
+                self.window.set(Self::ENTRIES + below, entry);
+            }
         }
     }
 
     /// Finds the multipliers of the `depth` columns before the current one.
     #[inline(always)]
-    fn find_factors(&mut self, depth: usize) {
+    pub fn find_factors(&mut self, depth: usize) {
         let (window, mut record) = (&self.window, self.window.record(depth));
         for (k, factor) in self.factors[self.width - depth..self.width].iter_mut().enumerate() {
-            // SAFETY: both places lie in a record.
+            // SAFETY: the slice has checked that `depth` is at most the width, so both places lie in a record.
             let (entry, reciprocal) = unsafe {
                 (window.get(record + Self::ENTRIES + depth - k), window.get(record + Self::RECIPROCAL))
             };
@@ -183,7 +175,7 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
 
     /// Subtracts the `depth` columns before the current one from it, oldest first.
     #[inline(always)]
-    fn eliminate(&mut self, depth: usize) {
+    pub fn eliminate(&mut self, depth: usize) {
         let (width, window) = (self.width, &mut self.window);
         for block in 0..if depth > 0 { width.div_ceil(Self::SPAN) } else { 0 } {
             let below = block * Self::SPAN;
@@ -200,7 +192,7 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
 
     /// Stores 1/dⱼ, and clears the lanes of `sound` in which dⱼ is too small, infinite or NaN.
     #[inline(always)]
-    fn invert_pivot(&mut self, sound: E::f64s) -> E::f64s {
+    pub fn invert_pivot(&mut self, sound: E::f64s) -> E::f64s {
         let e = self.element;
         // SAFETY: the place lies in a record.
         let pivot = unsafe { self.window.get(self.window.record(0) + Self::ENTRIES) };
@@ -209,43 +201,6 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Sweep<'a, E, S, BLOCK> {
         let large_enough = e.greater_than_f64s(pivot, e.splat_f64s(LEAST_PIVOT));
         let finite = e.less_than_f64s(pivot, e.splat_f64s(1.0 / LEAST_PIVOT));
         e.select_f64s(e.and_m64s(large_enough, finite), sound, e.splat_f64s(0.0))
-    }
-
-    /// Runs on through the tail with zero entries and zero reciprocals, which leaves just the updates.
-    #[inline(always)]
-    fn finish(mut self, spiked: bool) -> Swept {
-        let (width, side, zero) = (self.width, 2 * self.width, self.element.splat_f64s(0.0));
-        let mut updates = vec![vec![0.0; side * side]; E::F64_LANES];
-        let mut put = |row: usize, column: usize, element: &[f64]| {
-            updates.iter_mut().zip(element).for_each(|(update, &value)| update[row + column * side] = value);
-        };
-        for k in 0..width {
-            self.window.advance();
-            for place in Self::RECIPROCAL..=Self::ENTRIES + width {
-                // SAFETY: the place lies in a record.
-                unsafe { self.window.set(place, zero) };
-            }
-            self.find_factors(width);
-            self.eliminate(width);
-            for below in 0..width - k {
-                put(width + k + below, width + k, self.window.places(Self::ENTRIES + below, 1));
-            }
-            if spiked {
-                self.extend_spike(self.job.len + k);
-                (0..width)
-                    .for_each(|row| put(width + k, row, self.window.places(self.window.spike() + row, 1)));
-            }
-        }
-        let blocks = width.div_ceil(Self::SPAN);
-        for (index, [sums, losses]) in self.head_update.iter_mut().enumerate() {
-            for (sum, loss) in sums.iter_mut().zip(losses) {
-                *sum = self.simd.add_f64s(*sum, *loss);
-            }
-            let (row, first) = (index / blocks, index % blocks * Self::SPAN);
-            let elements = bytemuck::cast_slice::<_, f64>(sums).chunks(E::F64_LANES);
-            (first..=row).zip(elements).for_each(|(column, element)| put(row, column, element));
-        }
-        Swept { updates, largest_scale: self.element.reduce_max_f64s(self.largest_scale) }
     }
 }
 

@@ -2,8 +2,10 @@
 
 use pulp::Simd;
 
-use super::FLUSH;
 use super::columns::{Sweep, lanes_of};
+
+/// Smaller entries of a spike become zero, long before their products are subnormal and slow.
+pub const FLUSH: f64 = 1e-30;
 
 impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
     /// Computes the spike of the current column, which `eliminate` has just handled.
@@ -11,14 +13,18 @@ impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
     pub fn extend_spike(&mut self, column: usize) {
         let (e, simd, width, spike) = (self.element, self.simd, self.width, self.window.spike());
         // The head's entries reach the first `width` columns. The tail's own are not for the sweep.
-        let coupled = column < width.min(self.job.len);
+        let coupled = self.job.head && column < width.min(self.job.len);
         if coupled {
-            let own = self.scale(column as isize);
-            for row in column..width {
-                let head_row = row as isize - width as isize;
-                let entry = e.mul_f64s(self.stored(head_row, column + width - row), self.scale(head_row));
-                // SAFETY: a spike has `width` entries. This record has not been used before.
-                unsafe { self.window.set(spike + row, e.mul_f64s(entry, own)) };
+            // SAFETY: there is a head, the column lies in the segment, and a spike has `width` entries.
+            unsafe {
+                let own = self.scale(self.stored(column as isize, 0));
+                // The spike's earlier rows are zero, since this record has not been used before.
+                for row in column..width {
+                    let head_row = row as isize - width as isize;
+                    let other = self.scale(self.stored(head_row, 0));
+                    let entry = e.mul_f64s(self.stored(head_row, column + width - row), other);
+                    self.window.set(spike + row, e.mul_f64s(entry, own));
+                }
             }
         }
         let (window, zero) = (&mut self.window, simd.splat_f64s(0.0));
@@ -62,7 +68,7 @@ impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
         for row in 0..self.width {
             let mut record = oldest;
             for factor in factors.iter_mut() {
-                // SAFETY: both places lie in a record.
+                // SAFETY: `factors` is no longer than the window, so both places lie in a record.
                 let (entry, reciprocal) =
                     unsafe { (window.get(record + spike + row), window.get(record + Self::RECIPROCAL)) };
                 *factor = self.element.mul_f64s(entry, reciprocal);

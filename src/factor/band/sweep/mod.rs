@@ -9,38 +9,20 @@ mod head;
 mod panel;
 mod window;
 
-use pulp::{Scalar, Simd};
+use pulp::{Scalar, Simd, bytemuck};
 
-use self::columns::Sweep;
-use crate::storage::band::entries::Entries;
-use crate::storage::view::View;
+pub(super) use self::columns::{Job, is_sound};
+use self::columns::{Sweep, lanes_of};
+pub(super) use self::head::FLUSH;
+use self::window::PANEL;
+pub(super) use self::window::TILE;
 
-/// Columns whose share of the head's Schur complement is added up in plain arithmetic. Each costs
-/// one unit of rounding in the bound, and fewer would cost more compensated additions.
-pub(super) const TILE: usize = 16;
-/// A smaller pivot counts as a breakdown, so that no reciprocal is near overflow.
-const LEAST_PIVOT: f64 = 1e-90;
-/// Smaller entries of a spike become zero, long before their products are subnormal and slow.
-pub(super) const FLUSH: f64 = 1e-30;
 /// Up to this half-bandwidth, several segments share the lanes of a vector. A wider window would
 /// leave the first-level cache, and a single segment's columns fill the vectors well enough.
 const WIDEST_IN_LANES: usize = 16;
 
 /// Is shown each column: its number, 1/dⱼ and then its entries from dⱼ down, and its spike.
 pub(super) type Observer<'a> = &'a mut dyn FnMut(usize, &[f64], &[f64]);
-
-/// Segments of equal length, of the matrix that `view` makes of the entries, less σI.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    /// With the first segment's first row as row 0. The tails must exist.
-    pub entries: Entries<'a>,
-    /// The number of segments. Each one's tail is the next one's head.
-    pub lanes: usize,
-    pub len: usize,
-    pub head: bool,
-    pub view: View,
-    pub sigma: f64,
-}
 
 pub(super) struct Swept {
     /// For each lane, a column-major square over the head's rows and then the tail's. Its lower
@@ -54,11 +36,6 @@ pub(super) struct Swept {
 pub(super) struct Breakdown {
     pub lane: usize,
     pub end: usize,
-}
-
-/// Whether a sweep goes on after this pivot.
-pub(super) fn is_sound(pivot: f64) -> bool {
-    LEAST_PIVOT < pivot && pivot < 1.0 / LEAST_PIVOT
 }
 
 /// How many segments one sweep can take at this half-bandwidth.
@@ -75,13 +52,9 @@ pub(super) fn lanes(width: usize) -> usize {
 
 /// Sweeps one segment, or [`lanes`] of them with no observer. A segment gets the same bits either way.
 pub(super) fn sweep(job: Job, observer: Option<Observer>) -> Result<Swept, Breakdown> {
-    let width = job.entries.width;
-    let (first, last) =
-        (if job.head { -(width as isize) } else { 0 }, (job.lanes * (job.len + width)) as isize - 1);
-    assert!(job.len > 0 && job.entries.holds(first, last));
     let arch = pulp::Arch::new();
     // A constant width unrolls the loops. Blocks are as many sums as keep the adders busy.
-    match (job.lanes, width) {
+    match (job.lanes, job.entries.width) {
         (1, ..=8) => arch.dispatch(Single::<1>(job, observer)),
         (1, _) => arch.dispatch(Single::<4>(job, observer)),
         (_, 1) => arch.dispatch(InLanes::<1, 1>(job)),
@@ -122,5 +95,94 @@ impl<const BLOCK: usize, const WIDTH: usize> pulp::WithSimd for InLanes<'_, BLOC
         }
         let width = if WIDTH > 0 { WIDTH } else { self.0.entries.width };
         Sweep::<S, S, BLOCK>::new(simd, simd, self.0, width, &mut Default::default()).run(None)
+    }
+}
+
+impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
+    #[inline(always)]
+    fn run(mut self, mut observer: Option<Observer>) -> Result<Swept, Breakdown> {
+        let (e, width, len) = (self.element, self.width, self.job.len);
+        for row in 0..width {
+            // SAFETY: the segment and its tail have more than `width` rows.
+            self.scales[row] = self.scale(unsafe { self.stored(row as isize, 0) });
+        }
+        // Once a whole window of the spike is zero, so is the rest.
+        let mut spiked = self.job.head;
+        for first in (0..len).step_by(TILE) {
+            let count = TILE.min(len - first);
+            let mut sound = e.splat_f64s(1.0);
+            for k in 0..count {
+                let mut depth = width;
+                if Self::IN_PANELS && count == TILE {
+                    if k % PANEL == 0 {
+                        self.start_panel(first, k);
+                    }
+                    self.window.advance();
+                    depth = k % PANEL;
+                } else {
+                    self.window.advance();
+                    // SAFETY: the tile ends with the segment at the latest.
+                    unsafe { self.load(first, k) };
+                }
+                self.find_factors(if spiked { width } else { depth });
+                self.eliminate(depth);
+                sound = self.invert_pivot(sound);
+                if spiked {
+                    self.extend_spike(first + k);
+                }
+                if let Some(observer) = &mut observer {
+                    let spike = self.window.places(self.window.spike(), if spiked { width } else { 0 });
+                    observer(first + k, self.window.places(Self::RECIPROCAL, width + 2), spike);
+                }
+            }
+            if let Some(lane) = lanes_of::<E>(&sound).iter().position(|&sound| sound == 0.0) {
+                return Err(Breakdown { lane, end: first + count });
+            }
+            if spiked {
+                self.update_head(count);
+                spiked = first + count < width || self.spike_lives();
+            }
+            for row in 0..width {
+                self.scales[row] = self.scales[TILE + row];
+            }
+        }
+        Ok(self.finish(spiked))
+    }
+
+    /// Runs on through the tail with zero entries and zero reciprocals, which leaves just the updates.
+    #[inline(always)]
+    fn finish(mut self, spiked: bool) -> Swept {
+        let (width, side, zero) = (self.width, 2 * self.width, self.element.splat_f64s(0.0));
+        let mut updates = vec![vec![0.0; side * side]; E::F64_LANES];
+        let mut put = |row: usize, column: usize, element: &[f64]| {
+            updates.iter_mut().zip(element).for_each(|(update, &value)| update[row + column * side] = value);
+        };
+        for k in 0..width {
+            self.window.advance();
+            for place in Self::RECIPROCAL..=Self::ENTRIES + width {
+                // SAFETY: the place lies in a record.
+                unsafe { self.window.set(place, zero) };
+            }
+            self.find_factors(width);
+            self.eliminate(width);
+            for below in 0..width - k {
+                put(width + k + below, width + k, self.window.places(Self::ENTRIES + below, 1));
+            }
+            if spiked {
+                self.extend_spike(self.job.len + k);
+                (0..width)
+                    .for_each(|row| put(width + k, row, self.window.places(self.window.spike() + row, 1)));
+            }
+        }
+        let blocks = width.div_ceil(Self::SPAN);
+        for (index, [sums, losses]) in self.head_update.iter_mut().enumerate() {
+            for (sum, loss) in sums.iter_mut().zip(losses) {
+                *sum = self.simd.add_f64s(*sum, *loss);
+            }
+            let (row, first) = (index / blocks, index % blocks * Self::SPAN);
+            let elements = bytemuck::cast_slice::<_, f64>(sums).chunks(E::F64_LANES);
+            (first..=row).zip(elements).for_each(|(column, element)| put(row, column, element));
+        }
+        Swept { updates, largest_scale: self.element.reduce_max_f64s(self.largest_scale) }
     }
 }

@@ -16,7 +16,8 @@ impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
     /// from them all columns up to the current one.
     #[inline(always)]
     pub fn start_panel(&mut self, first: usize, k: usize) {
-        let (width, last) = (self.width, self.window.record(0));
+        let width = self.width;
+        assert!(Self::IN_PANELS && width > 0 && first + k < self.job.len.saturating_sub(PANEL - 1));
         let mut record = self.window.record(width - 1);
         for (index, factors) in self.panel_factors.iter_mut().enumerate() {
             for (c, factor) in factors.iter_mut().enumerate() {
@@ -32,11 +33,12 @@ impl<E: Simd, S: Simd, const BLOCK: usize> Sweep<'_, E, S, BLOCK> {
         let mut targets = [0; PANEL];
         for (c, target) in targets.iter_mut().enumerate() {
             self.window.advance();
-            self.load(first, k + c);
+            // SAFETY: the whole panel lies in the segment.
+            unsafe { self.load(first, k + c) };
             // The panel's first row lies c places before this column's pivot, in spare places.
             *target = self.window.record(0) + Self::ENTRIES - c;
         }
-        self.window.return_to(last);
+        self.window.rewind_panel();
         for block in 0..width.div_ceil(VECTORS * S::F64_LANES) {
             let (below, window) = (block * VECTORS * S::F64_LANES, &mut self.window);
             // SAFETY: each block starts at most at the last entry, and a block of zeros follows that.

@@ -6,8 +6,9 @@
 
 use pulp::{Simd, bytemuck};
 
-use super::TILE;
-
+/// Columns whose share of the head's Schur complement is added up in plain arithmetic. Each costs
+/// one unit of rounding in the bound, and fewer would cost more compensated additions.
+pub const TILE: usize = 16;
 /// Columns that are updated together in a wide band.
 pub(super) const PANEL: usize = 4;
 
@@ -18,7 +19,7 @@ pub(super) struct Window<'a, E: Simd, S: Simd, const BLOCK: usize> {
     simd: S,
     width: usize,
     cells: &'a mut [E::f64s],
-    /// Where the current column's record starts.
+    /// Where the current column's record starts: a multiple of the stride, under `cells.len()`.
     current: usize,
 }
 
@@ -32,6 +33,8 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
 
     #[inline(always)]
     pub fn new(simd: S, width: usize, cells: &'a mut Vec<E::f64s>) -> Self {
+        // Under this width no place overflows a `usize`.
+        assert!(width < 1 << (usize::BITS / 2 - 2) && [1, S::F64_LANES].contains(&E::F64_LANES));
         let mut window = Self { simd, width, cells: &mut [], current: 0 };
         *cells = vec![bytemuck::Zeroable::zeroed(); window.end()];
         window.cells = cells;
@@ -60,10 +63,10 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
         self.current = self.after(self.current);
     }
 
-    /// Makes an earlier record the current one again.
+    /// Undoes `PANEL` advances.
     #[inline(always)]
-    pub fn return_to(&mut self, record: usize) {
-        self.current = record;
+    pub fn rewind_panel(&mut self) {
+        self.current = self.record(PANEL);
     }
 
     #[inline(always)]
@@ -71,7 +74,7 @@ impl<'a, E: Simd, S: Simd, const BLOCK: usize> Window<'a, E, S, BLOCK> {
         if record + self.stride() == self.end() { 0 } else { record + self.stride() }
     }
 
-    /// The record of the column `age` before the current one, for age ≤ max(width, TILE − 1).
+    /// The record of the column `age` before the current one. Beyond max(width, TILE − 1), it is no record.
     #[inline(always)]
     pub fn record(&self, age: usize) -> usize {
         let back = age * self.stride();
