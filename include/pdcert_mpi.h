@@ -4,9 +4,13 @@
 #define PDCERT_MPI_H
 
 #include <limits.h>
-#include <mpi.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* A PETSc without MPI declares a stand-in for one process, and has no mpi.h. */
+#ifndef PETSC_HAVE_MPIUNI
+#include <mpi.h>
+#endif
 
 #include "pdcert.h"
 
@@ -20,7 +24,11 @@ extern "C" {
  * does not, pass pdcert_set_distributed a sum made of MPI_Reduce and MPI_Bcast.
  */
 static inline int32_t pdcert_mpi_sum(void *user, int64_t count, double *values) {
+#ifdef MPI_ABI_VERSION
+    MPI_Comm comm = MPI_Comm_fromint((int)(intptr_t)user);
+#else
     MPI_Comm comm = MPI_Comm_f2c((MPI_Fint)(intptr_t)user);
+#endif
     while (count > 0) {
         int piece = count < INT_MAX ? (int)count : INT_MAX;
         int code = MPI_Allreduce(MPI_IN_PLACE, values, piece, MPI_DOUBLE, MPI_SUM, comm);
@@ -35,7 +43,13 @@ static inline int32_t pdcert_mpi_sum(void *user, int64_t count, double *values) 
  * The user pointer for pdcert_mpi_sum. It holds the communicator's integer handle, so no variable
  * has to outlive the call.
  */
-static inline void *pdcert_mpi_user(MPI_Comm comm) { return (void *)(intptr_t)MPI_Comm_c2f(comm); }
+static inline void *pdcert_mpi_user(MPI_Comm comm) {
+#ifdef MPI_ABI_VERSION /* The standard ABI of MPI 5 has no Fortran handles. */
+    return (void *)(intptr_t)MPI_Comm_toint(comm);
+#else
+    return (void *)(intptr_t)MPI_Comm_c2f(comm);
+#endif
+}
 
 /**
  * Distributes a solver over comm, with the rows in the order of the ranks. n is the size that s was
