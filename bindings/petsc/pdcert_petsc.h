@@ -21,7 +21,7 @@
 
 static inline PetscErrorCode pdcert_petsc_raise_(MPI_Comm comm, pdcert_status status, const char *text) {
     switch (status) {
-    case PDCERT_OK: return 0;
+    case PDCERT_OK: return PDCERT_PETSC_OK_;
     case PDCERT_ERROR_ARGUMENT:
     case PDCERT_ERROR_NOT_SYMMETRIC: SETERRQ(comm, PETSC_ERR_ARG_WRONG, "pdcert: %s", text);
     case PDCERT_ERROR_NOT_FINITE: SETERRQ(comm, PETSC_ERR_FP, "pdcert: %s", text);
@@ -33,11 +33,11 @@ static inline PetscErrorCode pdcert_petsc_raise_(MPI_Comm comm, pdcert_status st
 
 /* Raises an error on all ranks if the status is one on any. */
 static inline PetscErrorCode pdcert_petsc_check_(MPI_Comm comm, pdcert_status status) {
-    pdcert_status worst;
+    int own = status, worst;
     PetscFunctionBegin;
-    PetscCallMPI(MPI_Allreduce(&status, &worst, 1, MPI_INT32_T, MPI_MAX, comm));
+    PetscCallMPI(MPI_Allreduce(&own, &worst, 1, MPI_INT, MPI_MAX, comm));
     PetscCall(pdcert_petsc_raise_(comm, worst, status ? pdcert_last_error() : "a call failed on another process"));
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(PDCERT_PETSC_OK_);
 }
 
 /**
@@ -53,14 +53,14 @@ static inline PetscErrorCode pdcert_petsc_create(Mat a, pdcert_solver **out) {
         *out = NULL;
     }
     PetscCall(error);
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(PDCERT_PETSC_OK_);
 }
 
 static inline int32_t pdcert_petsc_monitor_(void *user, int64_t matvecs, int64_t solves, double progress) {
-    (void)user;
+    PetscErrorCode error = PetscPrintf(PETSC_COMM_SELF, "  pdcert: %lld matvecs, %lld solves, %.0f%%\n",
+                                       (long long)matvecs, (long long)solves, 100 * progress);
     /* Not being able to print is no reason to stop. */
-    (void)PetscPrintf(PETSC_COMM_SELF, "  pdcert: %lld matvecs, %lld solves, %.0f%%\n", (long long)matvecs,
-                      (long long)solves, 100 * progress);
+    (void)user, (void)error;
     return 0;
 }
 
@@ -120,7 +120,7 @@ static inline PetscErrorCode pdcert_petsc_set_from_options(pdcert_solver *s, Mat
             comm, pdcert_set_monitor(s, monitor && rank == 0 ? pdcert_petsc_monitor_ : NULL, NULL)));
     }
     PetscOptionsEnd();
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(PDCERT_PETSC_OK_);
 }
 
 static inline PetscErrorCode pdcert_petsc_call_(pdcert_status (*call)(pdcert_solver *, pdcert_apply_fn, pdcert_solve_fn,
@@ -144,8 +144,8 @@ static inline PetscErrorCode pdcert_petsc_call_(pdcert_status (*call)(pdcert_sol
     PetscCall(pdcert_petsc_check_(comm, pdcert_mpi_distribute(s, n, comm)));
 
     PetscCall(PetscMemzero(&c, sizeof c));
-    c.a = a;
-    c.ksp = ksp;
+    c.a = c.loan.a = a;
+    c.loan.ksp = ksp;
     c.pc = pc;
     PetscCall(MatCreateVecs(a, &c.in, &c.out));
     if (pc) pdcert_set_preconditioner(s, pdcert_petsc_precondition_, &c);
@@ -155,14 +155,15 @@ static inline PetscErrorCode pdcert_petsc_call_(pdcert_status (*call)(pdcert_sol
     /* The status is the same on all ranks, so those that return here leave nobody waiting. */
     PetscCall(c.error);
     PetscCall(pdcert_petsc_raise_(comm, status, pdcert_last_error()));
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(PDCERT_PETSC_OK_);
 }
 
 /**
- * Decides the symmetric matrix a, which is not changed. ksp and pc may each be NULL.
+ * Decides the symmetric matrix a, which is the same afterwards. ksp and pc may each be NULL.
  *
  * With ksp the default method is the ladder, and ksp solves with A + shift I, which may be indefinite. It
- * keeps its type and options, and has its own operators again afterwards.
+ * keeps its set-up, and has its own operators again afterwards. If those are a itself, the diagonal of a
+ * is shifted during the call.
  *
  * Without ksp it is CG, and pc is its preconditioner. pc must be linear, symmetric and positive definite
  * even when a is not, so build it from a matrix that is known to be definite.
@@ -190,7 +191,7 @@ static inline PetscErrorCode pdcert_petsc_get_witness(const pdcert_solver *s, Ve
     pdcert_status status = pdcert_get_witness(s, n, entries);
     PetscCall(VecRestoreArray(v, &entries));
     PetscCall(pdcert_petsc_check_(PetscObjectComm((PetscObject)v), status));
-    PetscFunctionReturn(0);
+    PetscFunctionReturn(PDCERT_PETSC_OK_);
 }
 
 #endif /* PDCERT_PETSC_H */

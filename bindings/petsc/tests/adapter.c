@@ -94,6 +94,8 @@ static void verdicts(void) {
         {"a direct KSP on BAIJ storage", MATBAIJ, DIRECT, 0},
         {"a direct KSP on SBAIJ storage", MATSBAIJ,
          "-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type mumps", 0},
+        {"a direct KSP on SELL storage", MATSELL, DIRECT, 0},
+        {"a direct KSP on dense storage", MATDENSE, "-ksp_type preonly -pc_type redundant", 0},
         {"an iterative KSP", MATAIJ,
          "-ksp_type gmres -ksp_gmres_restart 200 -ksp_gmres_modifiedgramschmidt -pc_type none -ksp_rtol 1e-8", 0},
         {"a shell Mat, whose KSP keeps its own preconditioning matrix", MATSHELL,
@@ -155,19 +157,127 @@ static void nothing_is_changed(void) {
     TRY(MatDestroy(&own));
 }
 
+/* Two levels, where each coarse row stands for two fine ones. */
+static void set_up_multigrid(PC pc, Mat fine) {
+    PetscInt first, end;
+    Mat interpolation;
+    TRY(MatGetOwnershipRange(fine, &first, &end));
+    TRY(MatCreateAIJ(PETSC_COMM_WORLD, end - first, (end - first) / 2, N, N / 2, 1, NULL, 1, NULL, &interpolation));
+    for (PetscInt i = first; i < end; i++) TRY(MatSetValue(interpolation, i, i / 2, 1, INSERT_VALUES));
+    TRY(MatAssemblyBegin(interpolation, MAT_FINAL_ASSEMBLY));
+    TRY(MatAssemblyEnd(interpolation, MAT_FINAL_ASSEMBLY));
+    TRY(PCSetType(pc, PCMG));
+    TRY(PCMGSetLevels(pc, 2, NULL));
+    TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+    TRY(PCMGSetInterpolation(pc, 1, interpolation));
+    TRY(MatDestroy(&interpolation));
+}
+
+/* The even rows and the odd ones. */
+static void set_up_splits(PC pc, Mat a) {
+    PetscInt first, end;
+    TRY(MatGetOwnershipRange(a, &first, &end));
+    TRY(PCSetType(pc, PCFIELDSPLIT));
+    for (int k = 0; k < 2; k++) {
+        IS rows;
+        TRY(ISCreateStride(PETSC_COMM_WORLD, (end - first) / 2, first + k, 2, &rows));
+        TRY(PCFieldSplitSetIS(pc, k ? "odd" : "even", rows));
+        TRY(ISDestroy(&rows));
+    }
+}
+
+static void set_up_reuse(PC pc, Mat a) {
+    (void)a;
+    TRY(PCSetType(pc, PCREDUNDANT));
+    TRY(PCSetReusePreconditioner(pc, PETSC_TRUE));
+}
+
+static KSP ksp_with(void (*set_up)(PC, Mat), Mat a) {
+    KSP ksp = ksp_from("-ksp_type fgmres -ksp_gmres_restart 200 -ksp_gmres_modifiedgramschmidt -ksp_rtol 1e-10");
+    PC pc;
+    TRY(KSPGetPC(ksp, &pc));
+    set_up(pc, a);
+    return ksp;
+}
+
+/* What tells two KSPs for a apart, in the steps that they take to a solution. */
+static const char *difference(KSP ksp, KSP twin, Mat a) {
+    Vec b, x, y;
+    PetscInt steps, twin_steps;
+    PetscReal gap, length;
+    TRY(MatCreateVecs(a, &x, &b));
+    TRY(VecDuplicate(x, &y));
+    TRY(VecSet(b, 1));
+    TRY(KSPSolve(ksp, b, x));
+    TRY(KSPSolve(twin, b, y));
+    TRY(KSPGetIterationNumber(ksp, &steps));
+    TRY(KSPGetIterationNumber(twin, &twin_steps));
+    TRY(VecNorm(y, NORM_2, &length));
+    TRY(VecAXPY(y, -1, x));
+    TRY(VecNorm(y, NORM_2, &gap));
+    TRY(VecDestroy(&b));
+    TRY(VecDestroy(&x));
+    TRY(VecDestroy(&y));
+    if (steps == twin_steps && steps > 0 && gap <= 1e-9 * length) return NULL;
+    return fault_text("%d steps against %d, and solutions %g apart", (int)steps, (int)twin_steps, gap / length);
+}
+
+/* The KSP is compared with a twin that pdcert never saw: after the run, and after the values have changed. */
+static void set_up_survives(void (*set_up)(PC, Mat), const char *name) {
+    enum { ON_A, ON_ANOTHER, ON_A_SHELL, KINDS };
+    enum { BARE, FRESH, USED, STATES };
+    tally t = {0};
+    for (int k = 0; k < KINDS * STATES; k++) {
+        int kind = k / STATES, state = k % STATES;
+        /* A PC cannot be built without entries, and a bare KSP is taken to be meant for A. */
+        if (state == BARE && kind != ON_A) continue;
+        Mat a = with_least(kind == ON_A_SHELL ? MATSHELL : MATAIJ, 1e-2), before = with_least(MATAIJ, 1e-2);
+        Mat own = kind == ON_A ? a : with_least(MATAIJ, 1e-1);
+        PetscBool same = PETSC_TRUE, known, symmetric;
+        TRY(MatSetOption(a, MAT_SYMMETRIC, PETSC_TRUE));
+        KSP ksp = ksp_with(set_up, own), twin = ksp_with(set_up, own);
+        TRY(KSPSetOperators(twin, own, own));
+        if (state != BARE) TRY(KSPSetOperators(ksp, own, own));
+        const char *fault = state == USED ? difference(ksp, twin, own) : NULL;
+
+        if (!fault) fault = search_fault(a, ksp, NULL, 1e-2);
+        if (kind != ON_A_SHELL) TRY(MatEqual(a, before, &same));
+        TRY(MatIsSymmetricKnown(a, &known, &symmetric));
+        if (!fault && !(same && known && symmetric)) fault = "the Mat has changed";
+        if (state == BARE) TRY(KSPSetOperators(ksp, own, own));
+        if (!fault) fault = difference(ksp, twin, own);
+        TRY(MatShift(own, 1));
+        if (!fault) fault = difference(ksp, twin, own);
+        tally_case(&t, fault, "operators of kind %d, in state %d", kind, state);
+
+        TRY(KSPDestroy(&ksp));
+        TRY(KSPDestroy(&twin));
+        if (own != a) TRY(MatDestroy(&own));
+        TRY(MatDestroy(&a));
+        TRY(MatDestroy(&before));
+    }
+    tally_claim(&t, "a KSP with %s works afterwards as before", name);
+}
+
 /* Bisection solves with A itself, and this A has an exactly zero pivot. */
-static void zero_pivot(const char *factorization) {
+static void zero_pivot(const char *factorization, int on_a) {
     Mat a = tridiagonal(MATAIJ, 2, -1);
     TRY(MatSetValue(a, 0, 0, 1, INSERT_VALUES));
     TRY(MatSetValue(a, N - 1, N - 1, 1, INSERT_VALUES));
     TRY(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
     TRY(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
-    KSP ksp = ksp_from(factorization);
+    KSP ksp = ksp_from(factorization), twin = ksp_from(factorization);
+    if (on_a) TRY(KSPSetOperators(ksp, a, a));
     pdcert_solver *s = solver_for(a);
     pdcert_set_method(s, PDCERT_METHOD_BISECTION);
     TRY(pdcert_petsc_run(s, a, ksp, NULL));
     equals(pdcert_get_verdict(s), PDCERT_SEMIDEFINITE, "a zero pivot moves the shift: %s", factorization);
+    TRY(MatShift(a, 1));
+    TRY(KSPSetOperators(ksp, a, a));
+    TRY(KSPSetOperators(twin, a, a));
+    faultless(difference(ksp, twin, a), "and the KSP has forgotten it");
     pdcert_destroy(s);
+    TRY(KSPDestroy(&twin));
     TRY(KSPDestroy(&ksp));
     TRY(MatDestroy(&a));
 }
@@ -255,8 +365,13 @@ int main(int argc, char **argv) {
     report_heading("the PETSc adapter");
     verdicts();
     nothing_is_changed();
-    zero_pivot(DIRECT);
-    zero_pivot("-ksp_type preonly -pc_type redundant");
+    set_up_survives(set_up_multigrid, "the caller's interpolation");
+    set_up_survives(set_up_splits, "the caller's splits");
+    set_up_survives(set_up_reuse, "a PC that it reuses");
+    for (int on_a = 0; on_a < 2; on_a++) {
+        zero_pivot(DIRECT, on_a);
+        zero_pivot("-ksp_type preonly -pc_type redundant", on_a);
+    }
     options();
     errors();
     PetscCall(PetscFinalize());
