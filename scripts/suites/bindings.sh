@@ -21,12 +21,12 @@ compiled() {
 # The package stays installed, for the snippets in the docs.
 python() {
     install_python_package
-    "$PYTHON" -m pytest -q -W error bindings/python/tests
+    PDCERT_PROGRAM=$PREFIX/bin/pdcert "$PYTHON" -m pytest -q -W error bindings/python/tests
 }
 
 need_apt g++ gfortran libeigen3-dev libopenblas-dev
 # The stubs are for mypy.
-need_pip scipy pycparser pytest scipy-stubs types-cffi
+need_pip scipy pandas mpmath pycparser pytest scipy-stubs types-cffi
 
 stage abi abi
 stage c++ compiled cpp

@@ -63,7 +63,7 @@ fn each_format_is_read_rightly_or_refused_by_name() {
         if let Some((_, cause)) =
             causes.iter().find(|(sign, _)| special.contains(sign) || scipy.contains(sign))
         {
-            pdcert(&["check", &file]).assert_refused(&[&format!("{file}, line "), cause]);
+            pdcert(&["check", &file]).assert_refused(&[&file, cause]);
         } else if let Some((_, least)) = scipy.split_once("lambda_min ") {
             assert_least_eigenvalue(&file, least.parse().unwrap(), &[]);
         } else {

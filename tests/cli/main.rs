@@ -2,11 +2,13 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+mod containers;
 mod corpus;
 mod dialects;
 mod flags;
 mod output;
 mod refusals;
 mod support;
+mod tables;
 mod user_cases;
 mod witness;

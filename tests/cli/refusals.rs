@@ -19,7 +19,7 @@ fn headers() {
             (String::new(), 1, "empty"),
             ("% a comment\n2 2 1\n1 1 1\n".into(), 2, "expected a banner"),
             (banner("matrix coordinate real"), 1, "five words"),
-            (banner("matrix coordinate complex hermitian"), 1, "complex"),
+            (banner("matrix coordinate complex hermitian") + "%\n", 3, "a real and an imaginary part"),
             (banner("matrix coordinate real skew-symmetric"), 1, "skew"),
             (banner("vector coordinate real general"), 1, "vector"),
             (banner("matrix array pattern general"), 1, "cannot be a pattern"),
@@ -79,7 +79,7 @@ fn asymmetry_and_ambiguity() {
             (
                 format!("{GENERAL}{two_pairs}"),
                 9,
-                "not symmetric: (2, 3) is 0.1, but (3, 2) on line 10 is 0.5",
+                "not symmetric, by 4.0e-1 of its size: (2, 3) is 0.1, but (3, 2) on line 10 is 0.5",
             ),
             (
                 format!("{GENERAL}2 2 3\n1 1 5\n2 1 7\n2 2 5\n"),
@@ -114,23 +114,18 @@ fn claims_beyond_the_file_or_the_memory() {
 }
 
 #[test]
-fn damaged_and_foreign_files() {
+fn damaged_files() {
     let good = gzip(format!("{SYMMETRIC}1 1 1\n1 1 1\n"));
     let mut bad_checksum = good.clone();
     bad_checksum[good.len() - 6] ^= 1;
-    let tar = [&[b'a'; 257][..], b"ustar\0", &[0; 249]].concat();
-    assert_all_refused(
-        "foreign",
-        &[
-            (good[..good.len() - 3].to_vec(), 1, "truncated"),
-            (bad_checksum, 1, "damaged"),
-            (gzip(&good), 1, "compressed twice"),
-            (gzip(tar), 1, "tar archive"),
-            (b"MATLAB 5.0 MAT-file".to_vec(), 1, "MAT-file"),
-            (b"BZh91AY".to_vec(), 1, "bzcat"),
-            (b"\xff\xfe%\0%".to_vec(), 1, "truncated"),
-        ],
-    );
+    for (file, cause) in [
+        (good[..good.len() - 3].to_vec(), "truncated"),
+        (bad_checksum, "damaged"),
+        (gzip(&good), "compressed twice"),
+        (b"\xff\xfe%\0%".to_vec(), "truncated"),
+    ] {
+        piped(&["check", "-"], file).assert_refused(&["standard input: ", cause]);
+    }
     pdcert(&["check", "absent.mtx"]).assert_refused(&["absent.mtx: cannot open it"]);
     pdcert(&["check", "examples"]).assert_refused(&["examples: cannot open it", "directory"]);
 }

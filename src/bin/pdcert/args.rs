@@ -26,7 +26,7 @@ pub enum Command {
     /// Say whether each matrix is positive definite, and if not, where the trouble is
     #[command(after_help = EXIT_STATUS)]
     Check {
-        /// Matrix Market files, plain or gzipped; - is standard input
+        /// Matrix Market, Rutherford-Boeing, NumPy or CSV files, plain, gzipped or in a tar; - is standard input
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
         #[command(flatten)]
@@ -35,7 +35,7 @@ pub enum Command {
     /// Find a shift d, close to the least one, that makes A + d I positive definite
     #[command(after_help = EXIT_STATUS)]
     Shift {
-        /// A Matrix Market file, plain or gzipped; - is standard input
+        /// A file in any format that check reads; - is standard input
         file: PathBuf,
         /// The factor by which the shift may exceed the least one [default: 2]
         #[arg(long, value_name = "F", allow_hyphen_values = true)]

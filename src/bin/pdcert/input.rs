@@ -6,8 +6,8 @@ use std::path::Path;
 
 use pdcert::{Error, Jacobian, Matrix, Triangle};
 
-use crate::market::{self, Contents, Limits, Positions, Shape};
 use crate::progress::{Display, Stage};
+use crate::read::{self, Contents, Positions, Request, Shape, printable};
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -15,17 +15,31 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// What messages call an input.
 pub fn name(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
+    if is_standard_stream(path) { "standard input".into() } else { printable(&path.to_string_lossy()) }
+}
+
+/// What messages call one matrix of an input.
+pub fn item_name(path: &Path, contents: &Contents) -> String {
+    name(path) + &printable(contents.item.as_deref().unwrap_or_default())
+}
+
+/// Reads a file that must hold one matrix.
+pub fn read(path: &Path, shape: Shape, display: &Display) -> Result<Contents, String> {
+    let mut matrices = read_all(path, shape, display)?;
+    match matrices.len() {
+        1 => Ok(matrices.remove(0)),
+        count => Err(format!("{}: the file holds {count} matrices, but one is needed", name(path))),
+    }
 }
 
 /// Reads a file. The error is a message that begins with its name.
-pub fn read(path: &Path, shape: Shape, display: &Display) -> Result<Contents, String> {
+pub fn read_all(path: &Path, shape: Shape, display: &Display) -> Result<Vec<Contents>, String> {
     let name = name(path);
     let (source, file_size) = open(path).map_err(|error| format!("{name}: cannot open it: {error}"))?;
-    let limits = Limits { file_size, memory: pdcert::available_memory() as u64 };
+    let request = Request::new(shape, file_size, pdcert::available_memory() as u64);
     display.show(Stage::Reading { bytes: 0, file_size });
     let source = Counted { source, bytes: 0, file_size, display };
-    market::read(source, shape, limits).map_err(|fault| format!("{name}, {fault}"))
+    read::read(source, request).map_err(|fault| fault.about(&name))
 }
 
 /// The bytes of a file, and their number if it is known.

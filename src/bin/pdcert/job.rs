@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use pdcert::{Error, ErrorKind, Solver, Verdict};
 
 use crate::args::{Goal, Options};
-use crate::market::{Contents, Shape};
 use crate::progress::{self, Display, Stage};
+use crate::read::{Contents, Fault, Shape};
 use crate::report::Report;
 use crate::witness::Destination;
 use crate::{Failure, Status, input};
@@ -42,11 +42,21 @@ impl Job {
         Ok(Self { goal, constraints: constraints.transpose()?, destination, options })
     }
 
+    /// The worst status of the file's matrices.
     pub fn run(&self, file: &Path) -> Result<Status, Failure> {
-        let (n, solver) = progress::during(|display| self.decide(file, display))?;
+        let matrices = progress::during(|display| input::read_all(file, Shape::Square, display))?;
+        if self.destination.is_some() && matrices.len() > 1 {
+            let (name, count) = (input::name(file), matrices.len());
+            return Err(format!("--witness takes one matrix, but {name} holds {count}").into());
+        }
+        Ok(Status::worst(matrices.iter().map(|contents| self.report(file, contents))))
+    }
+
+    fn report(&self, file: &Path, contents: &Contents) -> Result<Status, Failure> {
+        let solver = progress::during(|display| self.decide(file, contents, display))?;
         let outcome = solver.outcome();
         let constraints = self.constraints.as_ref().map(|jacobian| jacobian.rows);
-        let report = Report { file, n, constraints, goal: self.goal, options: &self.options, outcome };
+        let report = Report { file, contents, constraints, goal: self.goal, options: &self.options, outcome };
         let report = if self.options.json { report.json() } else { report.text() };
 
         // Neither output is lost for a failure of the other.
@@ -71,30 +81,31 @@ impl Job {
         })
     }
 
-    /// The size of the file's matrix, and a solver that has run on it.
-    fn decide(&self, file: &Path, display: &Display) -> Result<(usize, Solver), String> {
-        let contents = input::read(file, Shape::Square, display)?;
-        let (name, n) = (input::name(file), contents.rows);
+    /// A solver that has run on the matrix.
+    fn decide(&self, file: &Path, contents: &Contents, display: &Display) -> Result<Solver, String> {
+        let (name, n) = (input::item_name(file, contents), contents.rows);
+        if [Some(contents), self.constraints.as_ref()].iter().flatten().any(|part| part.imaginary.is_some()) {
+            return Err(format!("{name}: the matrix is complex, and pdcert decides real matrices only"));
+        }
         if let (Some(jacobian), Some(path)) = (&self.constraints, &self.options.constraints)
             && jacobian.columns != n
         {
             let Contents { rows, columns, size_line, .. } = jacobian;
             let hint = if *rows == n { "; is the matrix transposed?" } else { "" };
-            return Err(format!(
-                "{}, line {size_line}: the constraints are {rows} by {columns}, but need a column for \
-                 each of the {n} rows of {name}{hint}",
-                input::name(path)
-            ));
+            let cause = format!(
+                "the constraints are {rows} by {columns}, but need a column for each of the {n} rows of \
+                 {name}{hint}"
+            );
+            return Err(Fault::new(*size_line, cause).about(&input::name(path)));
         }
         display.show(Stage::Analyzing);
-        let solver = self.solve(&contents, display.clone()).map_err(|error| {
+        self.solve(contents, display.clone()).map_err(|error| {
             // The library judges symmetry, but only the reader knows the lines.
             match (error.kind() == ErrorKind::NotSymmetric).then(|| contents.worst_asymmetry()) {
-                Some(Some(fault)) => format!("{name}, {fault}"),
+                Some(Some(fault)) => fault.about(&name),
                 _ => format!("{name}: {error}"),
             }
-        })?;
-        Ok((n, solver))
+        })
     }
 
     fn solve(&self, contents: &Contents, display: Display) -> Result<Solver, Error> {
@@ -119,5 +130,5 @@ impl Job {
 }
 
 fn unwritable_witness(path: &Path, error: &io::Error) -> Failure {
-    Failure::writing(&format!("cannot write the witness to {}", path.display()), error)
+    Failure::writing(&format!("cannot write the witness to {}", input::name(path)), error)
 }

@@ -1,10 +1,10 @@
-//! The command line: `pdcert check` and `pdcert shift`, on Matrix Market files.
+//! The command line: `pdcert check` and `pdcert shift`, on files.
 
 mod args;
 mod input;
 mod job;
-mod market;
 mod progress;
+mod read;
 mod report;
 mod witness;
 
@@ -24,6 +24,20 @@ enum Status {
     Undecided,
     BadInput,
     ClosedPipe,
+}
+
+impl Status {
+    /// Reports each failure and goes on, for as long as anybody reads the output.
+    fn worst(endings: impl Iterator<Item = Result<Self, Failure>>) -> Self {
+        let mut worst = Self::Success;
+        for ending in endings {
+            worst = worst.max(ending.unwrap_or_else(Failure::report));
+            if worst == Self::ClosedPipe {
+                break;
+            }
+        }
+        worst
+    }
 }
 
 impl From<Status> for ExitCode {
@@ -78,12 +92,5 @@ fn main() -> ExitCode {
         Ok(job) => job,
         Err(failure) => return failure.report().into(),
     };
-    let mut worst = Status::Success;
-    for file in &files {
-        worst = worst.max(job.run(file).unwrap_or_else(Failure::report));
-        if worst == Status::ClosedPipe {
-            break;
-        }
-    }
-    worst.into()
+    Status::worst(files.iter().map(|file| job.run(file))).into()
 }

@@ -7,6 +7,7 @@ use serde_json::json;
 
 use crate::args::{Goal, Options};
 use crate::input;
+use crate::read::{Contents, printable};
 
 /// The rows of a witness that are shown: this many at most, and no more once they hold this share.
 const MOST_ROWS: usize = 5;
@@ -14,7 +15,7 @@ const ENOUGH_WEIGHT: f64 = 0.995;
 
 pub struct Report<'a> {
     pub file: &'a Path,
-    pub n: usize,
+    pub contents: &'a Contents,
     /// The number of rows of J.
     pub constraints: Option<usize>,
     pub goal: Goal,
@@ -39,13 +40,13 @@ impl Report<'_> {
             _ => "none",
         };
         let rows = heaviest_rows(outcome.witness().unwrap_or_default());
-        let rows: Vec<_> = rows.iter().map(|(row, value)| json!({"row": row, "value": value})).collect();
-        let object = json!({
+        let rows: Vec<_> = rows.iter().map(|&(row, value)| self.row_json(row, value)).collect();
+        let mut object = json!({
             "file": self.file.to_string_lossy(),
             "verdict": verdict,
             "evidence": evidence,
             "method": method_name(outcome.method()),
-            "n": self.n,
+            "n": self.contents.rows,
             "lower_bound": outcome.lower_bound(),
             "upper_bound": outcome.upper_bound(),
             "shift": outcome.shift(),
@@ -55,12 +56,31 @@ impl Report<'_> {
             "seed": outcome.seed(),
             "witness_rows": rows,
         });
-        format!("{object}\n")
+        if let Some(item) = &self.contents.item {
+            object["item"] = json!(item);
+        }
+        // JSON must escape only some of the control characters.
+        let escape = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+        object.to_string().chars().map(escape).collect::<String>() + "\n"
+    }
+
+    fn row_json(&self, row: usize, value: f64) -> serde_json::Value {
+        let mut object = json!({"row": row, "value": value});
+        if let Some(name) = self.contents.names.get(row - 1) {
+            object["name"] = json!(name);
+        }
+        object
+    }
+
+    /// A row's name, or else its number.
+    fn row_name(&self, row: usize) -> String {
+        let name = self.contents.names.get(row - 1).filter(|name| !name.is_empty());
+        name.map_or(row.to_string(), |name| printable(name))
     }
 
     /// The verdict in a sentence, and a labelled line for each fact.
     pub fn text(&self) -> String {
-        let mut text = format!("{}: {}\n", input::name(self.file), self.sentence());
+        let mut text = format!("{}: {}\n", input::item_name(self.file, self.contents), self.sentence());
         let mut add = |label: &str, fact: String| text += &format!("  {label:<18}{fact}\n");
         add("evidence", self.evidence());
         if let Some(bounds) = self.bounds() {
@@ -69,8 +89,8 @@ impl Report<'_> {
         let rows = heaviest_rows(self.outcome.witness().unwrap_or_default());
         if !rows.is_empty() {
             let share = |(row, value): &(usize, f64)| match 100.0 * value * value {
-                ..0.5 => format!("{row} (<1%)"),
-                percent => format!("{row} ({percent:.0}%)"),
+                ..0.5 => format!("{} (<1%)", self.row_name(*row)),
+                percent => format!("{} ({percent:.0}%)", self.row_name(*row)),
             };
             add("heaviest rows", rows.iter().map(share).collect::<Vec<_>>().join(", "));
         } else if self.options.witness.is_some() {
@@ -85,7 +105,7 @@ impl Report<'_> {
     }
 
     fn sentence(&self) -> String {
-        let mut subject = format!("the {0} by {0} matrix", self.n);
+        let mut subject = format!("the {0} by {0} matrix", self.contents.rows);
         match self.options.margin {
             0.0 => {}
             margin @ ..0.0 => subject += &format!(" plus {:?} I", -margin),

@@ -3,13 +3,14 @@
 use std::io::Read;
 
 use super::header::{Format, Header};
-use super::lines::{Lines, quote};
-use super::{Contents, Fault, Positions, number};
+use crate::read::contents::{Contents, Positions, room};
+use crate::read::fault::{Fault, quote};
+use crate::read::lines::Lines;
+use crate::read::number::{self, index};
 
 /// Reads the entries that `header` announces, and checks that nothing follows them.
 pub fn read(lines: &mut Lines<impl Read>, header: &Header) -> Result<Contents, Fault> {
-    let mut contents = allocate(header)
-        .ok_or_else(|| lines.fault(format!("not enough memory for {} entries", header.entries)))?;
+    let mut contents = allocate(header).map_err(|cause| lines.fault(cause))?;
     let (announced, size_line) = (header.entries, header.size_line);
     for entry in 0..announced as usize {
         let next_line = lines.number() + 1;
@@ -22,7 +23,8 @@ pub fn read(lines: &mut Lines<impl Read>, header: &Header) -> Result<Contents, F
         if lines.number() != next_line {
             contents.line_jumps.push((entry, lines.number()));
         }
-        add_entry(lines, header.format, &mut contents).map_err(|cause| lines.fault(cause))?;
+        add_entry(lines, header, &mut contents).map_err(|cause| lines.fault(cause))?;
+        lines.credit(1);
     }
     if lines.advance_to_data()? {
         let hint = match header.format {
@@ -37,33 +39,30 @@ pub fn read(lines: &mut Lines<impl Read>, header: &Header) -> Result<Contents, F
     Ok(contents)
 }
 
-/// Room for all entries. It takes no memory until it is written.
-fn allocate(header: &Header) -> Option<Contents> {
-    fn room<T>(length: u64) -> Option<Vec<T>> {
-        let mut vector = Vec::new();
-        vector.try_reserve_exact(length.try_into().ok()?).ok()?;
-        Some(vector)
-    }
+fn allocate(header: &Header) -> Result<Contents, String> {
     let positions = match header.format {
         Format::Array => None,
         _ => Some(Positions { row: room(header.entries)?, column: room(header.entries)? }),
     };
-    Some(Contents {
+    Ok(Contents {
         rows: header.rows as usize,
         columns: header.columns as usize,
         symmetric: header.symmetric,
         positions,
         values: room(header.values())?,
-        size_line: header.size_line,
-        line_jumps: Vec::new(),
+        imaginary: header.complex.then(|| room(header.values())).transpose()?,
+        size_line: Some(header.size_line),
+        ..Contents::default()
     })
 }
 
-fn add_entry(lines: &Lines<impl Read>, format: Format, contents: &mut Contents) -> Result<(), String> {
-    let mut line = lines.words();
-    let words: [&[u8]; 4] = std::array::from_fn(|_| line.next().unwrap_or_default());
-    if words[format.words() - 1].is_empty() || !words[format.words()].is_empty() {
+fn add_entry(lines: &Lines<impl Read>, header: &Header, contents: &mut Contents) -> Result<(), String> {
+    let (format, count, mut line) = (header.format, header.words(), lines.words());
+    let words: [&[u8]; 5] = std::array::from_fn(|_| line.next().unwrap_or_default());
+    if words[count - 1].is_empty() || !words[count].is_empty() {
         let expected = match format {
+            Format::Coordinate if header.complex => "a row, a column, a real and an imaginary part",
+            Format::Array if header.complex => "a real and an imaginary part on each line",
             Format::Coordinate => "a row, a column and a value, with spaces between them",
             Format::Pattern => "a row and a column, as the banner says 'pattern'",
             Format::Array => "one value on each line, as the banner says 'array'",
@@ -79,27 +78,22 @@ fn add_entry(lines: &Lines<impl Read>, format: Format, contents: &mut Contents) 
             (row as usize, column as usize)
         }
         None => {
-            let (n, values) = (contents.rows, &mut contents.values);
-            let column = values.len() / n;
+            let (n, column) = (contents.rows, contents.values.len() / contents.rows);
             if contents.symmetric {
                 // The file starts each column at the diagonal. What is above has come as a row.
-                for row in values.len() % n..column {
-                    values.push(values[column + row * n]);
+                for row in contents.values.len() % n..column {
+                    let [real, imaginary] = contents.value(column + row * n);
+                    contents.push([real, if header.hermitian { -imaginary } else { imaginary }]);
                 }
             }
-            (values.len() % n + 1, column + 1)
+            (contents.values.len() % n + 1, column + 1)
         }
     };
-    let value = if format == Format::Pattern { Ok(1.0) } else { number::finite(words[format.words() - 1]) };
-    contents.values.push(value.map_err(|cause| format!("entry ({row}, {column}) {cause}"))?);
+    let part = |word| number::finite(word).map_err(|cause| format!("entry ({row}, {column}) {cause}"));
+    contents.push(match format {
+        Format::Pattern => [1.0, 0.0],
+        _ if header.complex => [part(words[count - 2])?, part(words[count - 1])?],
+        _ => [part(words[count - 1])?, 0.0],
+    });
     Ok(())
-}
-
-fn index(word: &[u8], axis: &str, size: usize) -> Result<u32, String> {
-    match number::whole(word) {
-        Some(0) => Err(format!("the {axis} index is 0, but Matrix Market counts from 1")),
-        Some(index) if index <= size as u64 => Ok(index as u32),
-        Some(_) => Err(format!("the {axis} index {} is beyond the matrix's {size} {axis}s", quote(word))),
-        None => Err(format!("the {axis} index {} is not a positive integer", quote(word))),
-    }
 }

@@ -2,11 +2,16 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use super::{Fault, encoding};
+use super::fault::{Fault, describe};
 
-/// The format allows 1,024 characters. This limit only keeps a file without line ends from filling
+/// Matrix Market allows 1,024 characters. This limit only keeps a file without line ends from filling
 /// the memory.
 const LONGEST_LINE: usize = 1 << 20;
+
+/// What a compressed text may unpack to: a second's reading, and for each entry several times what one
+/// needs. Without a limit, a few megabytes of compressed blank lines would take minutes.
+const UNPACKED_BYTES: u64 = 64 << 20;
+const UNPACKED_BYTES_PER_ENTRY: u64 = 256;
 
 /// Characters that editors put in and do not show: the byte-order mark, the zero-width space, the
 /// no-break spaces, and the end-of-file mark of DOS.
@@ -18,12 +23,30 @@ pub struct Lines<R> {
     number: u64,
     /// The last line ended with a carriage return, to which a line feed may still belong.
     after_return: bool,
+    longest: usize,
+    /// The bytes that a compressed text may still unpack to.
+    allowance: Option<u64>,
 }
 
 impl<R: Read> Lines<R> {
-    pub fn new(source: R) -> Self {
+    pub fn new(source: R, compressed: bool) -> Self {
         let source = BufReader::with_capacity(1 << 16, source);
-        Self { source, line: Vec::new(), number: 0, after_return: false }
+        let allowance = compressed.then_some(UNPACKED_BYTES);
+        Self { source, line: Vec::new(), number: 0, after_return: false, longest: LONGEST_LINE, allowance }
+    }
+
+    pub fn allow_lines_of(&mut self, bytes: usize) {
+        self.longest = bytes;
+    }
+
+    /// Notes that entries have been read, for which a compressed text may be longer.
+    pub fn credit(&mut self, entries: usize) {
+        self.allowance = self.allowance.map(|bytes| bytes + entries as u64 * UNPACKED_BYTES_PER_ENTRY);
+    }
+
+    /// The current line as it stands.
+    pub fn raw(&self) -> &[u8] {
+        &self.line
     }
 
     /// The current line's number, from 1.
@@ -65,7 +88,7 @@ impl<R: Read> Lines<R> {
                 Ok([]) => break,
                 Ok(buffer) => buffer,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(Fault::new(self.number + 1, encoding::describe(&error))),
+                Err(error) => return Err(Fault::new(self.number + 1, describe(&error))),
             };
             if std::mem::take(&mut self.after_return) && buffer[0] == b'\n' {
                 self.source.consume(1);
@@ -73,9 +96,12 @@ impl<R: Read> Lines<R> {
             }
             let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
             let length = end.unwrap_or(buffer.len());
-            if self.line.len() + length > LONGEST_LINE {
-                let cause = format!("the line is longer than {LONGEST_LINE} bytes");
+            if self.line.len() + length > self.longest {
+                let cause = format!("the line is longer than {} bytes", self.longest);
                 return Err(Fault::new(self.number + 1, cause));
+            }
+            if let Some(allowance) = &mut self.allowance {
+                *allowance = allowance.checked_sub(length as u64 + 1).ok_or_else(too_large)?;
             }
             self.line.extend_from_slice(&buffer[..length]);
             self.after_return = buffer.get(length) == Some(&b'\r');
@@ -87,20 +113,31 @@ impl<R: Read> Lines<R> {
         self.number += 1;
         if !self.line.is_ascii() || self.line.last() == Some(&0x1a) {
             let text = String::from_utf8_lossy(&self.line);
-            self.line = text.replace(INVISIBLE, " ").replace('\u{2212}', "-").into_bytes();
+            // A byte-order mark takes up no column.
+            self.line = text
+                .trim_start_matches('\u{feff}')
+                .replace(INVISIBLE, " ")
+                .replace('\u{2212}', "-")
+                .into_bytes();
         }
         Ok(true)
     }
 }
 
-pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+fn too_large() -> Fault {
+    let mebibytes = UNPACKED_BYTES >> 20;
+    Fault::from(format!(
+        "the compressed file is too large: it unpacks to over {mebibytes} MiB, and the limit is that plus \
+         {UNPACKED_BYTES_PER_ENTRY} bytes for each listed entry; if it is sound, unpack it first"
+    ))
 }
 
-/// A piece of the file for a message: short, and with no character that could steer a terminal.
-pub fn quote(text: &[u8]) -> String {
-    const LONGEST: usize = 60;
-    let text = text.trim_ascii();
-    let shown = String::from_utf8_lossy(&text[..text.len().min(LONGEST)]).replace('\t', " ");
-    format!("'{}{}'", shown.escape_debug(), if text.len() > LONGEST { "..." } else { "" })
+/// The lines of a file's first bytes.
+pub fn first_lines(head: &[u8]) -> Vec<Vec<u8>> {
+    let mut lines = Lines::new(head, false);
+    std::iter::from_fn(|| lines.advance().ok()?.then(|| lines.raw().to_vec())).collect()
+}
+
+pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Contents, Fault, Positions};
+use super::contents::{Contents, Positions};
+use super::fault::Fault;
 
 /// The sum of the entries at one position, and the number of the first.
-type Sum = (f64, usize);
+type Sum = ([f64; 2], usize);
 
 impl Positions {
     fn iter(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -29,10 +30,10 @@ impl Contents {
         for (entry, (i, j)) in positions.iter().enumerate().filter(|(_, (i, j))| i != j) {
             if let Some(&mirror) = seen.get(&(j, i)) {
                 let cause = format!(
-                    "the file is ambiguous: it lists ({i}, {j}) here and ({j}, {i}) on line {}, but a \
-                     'symmetric' one lists only one of them; if it holds both triangles, write \
-                     'general' in the banner",
-                    self.line_of(mirror)
+                    "the file is ambiguous: it lists ({i}, {j}) here and ({j}, {i}){}, but a \
+                     'symmetric' one lists only one of them; if it holds both triangles, write {}",
+                    self.on_line(mirror),
+                    self.declaration("'general'", "the type RUA")
                 );
                 return Err(Fault::new(self.line_of(entry), cause));
             }
@@ -41,8 +42,27 @@ impl Contents {
         Ok(())
     }
 
+    fn on_line(&self, entry: usize) -> String {
+        self.line_of(entry).map(|line| format!(" on line {line}")).unwrap_or_default()
+    }
+
+    /// What declares a symmetry in Matrix Market, or else in Rutherford-Boeing.
+    fn declaration(&self, word: &str, code: &str) -> String {
+        if self.size_line.is_some() { format!("{word} in the banner") } else { code.into() }
+    }
+
     /// Lists the mirror images that a symmetric file leaves out.
-    pub fn into_general(mut self) -> Self {
+    pub fn into_general(self) -> Self {
+        self.mirrored(-1.0)
+    }
+
+    /// The same for a complex matrix that equals its transpose, and so may not be Hermitian.
+    pub(super) fn into_unconjugated(self) -> Self {
+        // The lines would no longer match the entries.
+        Self { size_line: None, ..self.mirrored(1.0) }
+    }
+
+    fn mirrored(mut self, imaginary_sign: f64) -> Self {
         if let Some(Positions { row, column }) = self.positions.as_mut().filter(|_| self.symmetric) {
             for entry in 0..row.len() {
                 let (i, j) = (row[entry], column[entry]);
@@ -50,6 +70,7 @@ impl Contents {
                     row.push(j);
                     column.push(i);
                     self.values.push(self.values[entry]);
+                    self.imaginary.iter_mut().for_each(|parts| parts.push(imaginary_sign * parts[entry]));
                 }
             }
         }
@@ -64,15 +85,16 @@ impl Contents {
             let all = (1..=n).flat_map(|j| (1..=n).map(move |i| (i, j)));
             return self.compare_mirrors(all, |i, j| {
                 let entry = (i - 1) as usize + (j - 1) as usize * self.rows;
-                Some((self.values[entry], entry))
+                Some((self.value(entry), entry))
             });
         };
         let mut sums: HashMap<(u32, u32), Sum> = HashMap::new();
         for (entry, position) in positions.iter().enumerate() {
-            sums.entry(position).or_insert((0.0, entry)).0 += self.values[entry];
+            let (sum, value) = (&mut sums.entry(position).or_insert(([0.0; 2], entry)).0, self.value(entry));
+            *sum = [sum[0] + value[0], sum[1] + value[1]];
         }
         let mut fault = self.compare_mirrors(positions.iter(), |i, j| sums.get(&(i, j)).copied())?;
-        if !positions.in_both_triangles() {
+        if !positions.in_both_triangles() && self.size_line.is_some() && self.imaginary.is_none() {
             fault.cause += "; if the file holds one triangle, write 'symmetric' in the banner";
         }
         Some(fault)
@@ -83,23 +105,36 @@ impl Contents {
         positions: impl Iterator<Item = (u32, u32)>,
         sum_at: impl Fn(u32, u32) -> Option<Sum>,
     ) -> Option<Fault> {
-        let value = |i, j| sum_at(i, j).map_or(0.0, |sum| sum.0);
+        let value = |i, j| sum_at(i, j).map_or([0.0; 2], |sum| sum.0);
+        let size = |[real, imaginary]: [f64; 2]| real.hypot(imaginary);
         // Measured against the diagonal, so that the units of a row do not matter.
         let difference = |i, j| {
             let (here, there) = (value(i, j), value(j, i));
-            let diagonal = value(i, i).abs().sqrt() * value(j, j).abs().sqrt();
-            (here - there).abs() / diagonal.max(here.abs()).max(there.abs())
+            let diagonal = size(value(i, i)).sqrt() * size(value(j, j)).sqrt();
+            size([here[0] - there[0], here[1] + there[1]]) / diagonal.max(size(here)).max(size(there))
         };
-        let (_, i, j) = positions
-            .filter(|&(i, j)| value(i, j) != value(j, i))
+        let (worst, i, j) = positions
             .map(|(i, j)| (difference(i, j), i, j))
+            .filter(|&(difference, ..)| difference > 0.0)
             .reduce(|worst, next| if next.0 > worst.0 { next } else { worst })?;
+        let (kind, show): (_, fn([f64; 2]) -> String) = match self.imaginary {
+            Some(_) => ("Hermitian", |[real, imaginary]| format!("{real:?}{imaginary:+?}i")),
+            None => ("symmetric", |[real, _]| format!("{real:?}")),
+        };
         let (here, entry) = sum_at(i, j)?;
         let mirror = match sum_at(j, i) {
-            Some((there, mirror)) => format!("on line {} is {there:?}", self.line_of(mirror)),
-            None => "is not listed".into(),
+            _ if i == j => "it must be real".into(),
+            Some((there, mirror)) => format!("({j}, {i}){} is {}", self.on_line(mirror), show(there)),
+            None => format!("({j}, {i}) is not listed"),
         };
-        let cause = format!("the matrix is not symmetric: ({i}, {j}) is {here:?}, but ({j}, {i}) {mirror}");
+        let names = match (self.names.get(i as usize - 1), self.names.get(j as usize - 1)) {
+            (Some(row), Some(column)) => format!(", for {row} and {column},"),
+            _ => String::new(),
+        };
+        let cause = format!(
+            "the matrix is not {kind}, by {worst:.1e} of its size: ({i}, {j}){names} is {}, but {mirror}",
+            show(here)
+        );
         Some(Fault::new(self.line_of(entry), cause))
     }
 }

@@ -2,19 +2,12 @@
 
 use std::io::Read;
 
-use super::lines::{Lines, quote, words};
-use super::{Fault, Limits, Shape, number};
+use crate::read::fault::{Fault, quote};
+use crate::read::lines::{Lines, words};
+use crate::read::number;
+use crate::read::request::Request;
 
 const BANNER: &str = "'%%MatrixMarket matrix coordinate real symmetric'";
-
-/// Positions are kept in 32 bits.
-const MOST_ROWS: u64 = u32::MAX as u64;
-
-/// Deflate's best case: 258 bytes from two bits.
-const GREATEST_COMPRESSION: u128 = 1032;
-
-/// No run does with less than four vectors.
-const BYTES_PER_ROW: u128 = 32;
 
 /// What each line of data holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,19 +20,12 @@ pub enum Format {
     Array,
 }
 
-impl Format {
-    pub fn words(self) -> usize {
-        match self {
-            Self::Coordinate => 3,
-            Self::Pattern => 2,
-            Self::Array => 1,
-        }
-    }
-}
-
 pub struct Header {
     pub format: Format,
+    pub complex: bool,
+    /// One triangle is listed.
     pub symmetric: bool,
+    pub hermitian: bool,
     pub rows: u64,
     pub columns: u64,
     /// The number of lines of data.
@@ -48,9 +34,10 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn read(lines: &mut Lines<impl Read>, shape: Shape) -> Result<Self, Fault> {
+    pub fn read(lines: &mut Lines<impl Read>, request: Request) -> Result<Self, Fault> {
         let banner = find_banner(lines)?;
-        let (format, symmetric) = parse_banner(&banner).map_err(|cause| lines.fault(cause))?;
+        let header = parse_banner(&banner).map_err(|cause| lines.fault(cause))?;
+        let Self { format, symmetric, .. } = header;
         if !lines.advance_to_data()? {
             return Err(lines.fault("the file is truncated: it ends before the size line"));
         }
@@ -66,44 +53,30 @@ impl Header {
                 return Err(lines.fault(format!("expected the size line '{sizes}', but found {found}")));
             }
         };
-        if rows.max(columns) > MOST_ROWS {
-            let found = quote(lines.text());
-            return Err(lines.fault(format!("the size {found} is too large: the limit is {MOST_ROWS} rows")));
-        }
-        if rows != columns && (symmetric || shape == Shape::Square) {
-            return Err(lines.fault(format!("the matrix is not square, but {rows} by {columns}")));
-        }
+        request.check_shape(rows, columns, symmetric).map_err(|cause| lines.fault(cause))?;
         let entries = listed.unwrap_or(if symmetric { rows * (rows + 1) / 2 } else { rows * columns });
-        Ok(Self { format, symmetric, rows, columns, entries, size_line: lines.number() })
+        let header = Self { rows, columns, entries, size_line: lines.number(), ..header };
+        let bytes = if format == Format::Array { 8 } else { 16 } + 8 * usize::from(header.complex);
+        // Each word takes a digit and a separator.
+        let fits = request.check_file(entries, 2 * header.words());
+        fits.and_then(|()| request.check_memory(rows.max(columns), header.values(), bytes))
+            .map_err(|cause| lines.fault(cause))?;
+        Ok(header)
+    }
+
+    /// The number of words on a line of data.
+    pub fn words(&self) -> usize {
+        let real = match self.format {
+            Format::Coordinate => 3,
+            Format::Pattern => 2,
+            Format::Array => 1,
+        };
+        real + usize::from(self.complex)
     }
 
     /// The number of values to be kept.
     pub fn values(&self) -> u64 {
         if self.format == Format::Array { self.rows * self.columns } else { self.entries }
-    }
-
-    /// Refuses a header that claims more than the file or the memory can hold.
-    pub fn check_size(&self, limits: Limits, compressed: bool) -> Result<(), Fault> {
-        let Self { rows, columns, entries, .. } = self;
-        // Each word takes a digit and a separator.
-        let least_text = u128::from(*entries) * 2 * self.format.words() as u128;
-        let expansion = if compressed { GREATEST_COMPRESSION } else { 1 };
-        if let Some(size) = limits.file_size.filter(|&size| u128::from(size) * expansion < least_text) {
-            let cause = format!("the file is truncated: its {size} bytes cannot hold {entries} entries");
-            return Err(Fault::new(self.size_line, cause));
-        }
-        let bytes_per_value = if self.format == Format::Array { 8 } else { 16 };
-        let needed =
-            u128::from(self.values()) * bytes_per_value + u128::from(*rows.max(columns)) * BYTES_PER_ROW;
-        if needed > u128::from(limits.memory) {
-            let (needed, free) = (needed as f64 / 1e9, limits.memory as f64 / 1e9);
-            let cause = format!(
-                "not enough memory: {rows} by {columns} with {entries} entries needs at least \
-                 {needed:.1} GB, and {free:.1} GB are free"
-            );
-            return Err(Fault::new(self.size_line, cause));
-        }
-        Ok(())
     }
 }
 
@@ -128,8 +101,8 @@ fn find_banner(lines: &mut Lines<impl Read>) -> Result<Vec<u8>, Fault> {
     Err(lines.fault(format!("the file is empty: expected a banner such as {BANNER}")))
 }
 
-/// The format, and whether the matrix is declared symmetric.
-fn parse_banner(banner: &[u8]) -> Result<(Format, bool), String> {
+/// A header without its sizes.
+fn parse_banner(banner: &[u8]) -> Result<Header, String> {
     let words: Vec<&[u8]> = words(banner).take_while(|word| word[0] != b'%').collect();
     let &[object, format, field, symmetry] = words.as_slice() else {
         return Err(format!("the banner must have five words, as in {BANNER}"));
@@ -141,10 +114,9 @@ fn parse_banner(banner: &[u8]) -> Result<(Format, bool), String> {
         _ => return unknown(object, "'matrix'"),
     }
     let has_values = match field {
-        b"real" | b"double" | b"integer" | b"unsigned-integer" => true,
+        b"real" | b"complex" | b"double" | b"integer" | b"unsigned-integer" => true,
         b"pattern" => false,
-        b"complex" => return Err("the matrix is complex, and pdcert decides real matrices only".into()),
-        _ => return unknown(field, "'real', 'integer' or 'pattern'"),
+        _ => return unknown(field, "'real', 'complex', 'integer' or 'pattern'"),
     };
     let format = match (format, has_values) {
         (b"coordinate", true) => Format::Coordinate,
@@ -153,10 +125,12 @@ fn parse_banner(banner: &[u8]) -> Result<(Format, bool), String> {
         (b"array", false) => return Err("an array lists values only, so it cannot be a pattern".into()),
         _ => return unknown(format, "'coordinate' or 'array'"),
     };
-    match symmetry {
-        b"general" => Ok((format, false)),
-        b"symmetric" | b"hermitian" => Ok((format, true)),
-        b"skew-symmetric" => Err("the matrix is skew-symmetric, not symmetric".into()),
-        _ => unknown(symmetry, "'symmetric' or 'general'"),
-    }
+    let symmetric = match symmetry {
+        b"general" => false,
+        b"symmetric" | b"hermitian" => true,
+        b"skew-symmetric" => return Err("the matrix is skew-symmetric, not symmetric".into()),
+        _ => return unknown(symmetry, "'symmetric', 'hermitian' or 'general'"),
+    };
+    let (complex, hermitian) = (field == b"complex", symmetry == b"hermitian");
+    Ok(Header { format, complex, symmetric, hermitian, rows: 0, columns: 0, entries: 0, size_line: 0 })
 }

@@ -1,13 +1,23 @@
 //! Numbers as C and Fortran write them.
 
-use super::lines::quote;
+use super::fault::quote;
 
 /// A size or an index. One too large for 64 bits reads as the largest, which no limit admits.
 pub fn whole(word: &[u8]) -> Option<u64> {
-    let digits = word.strip_prefix(b"+").filter(|rest| !rest.is_empty()).unwrap_or(word);
+    let digits = Some(word.strip_prefix(b"+").unwrap_or(word)).filter(|digits| !digits.is_empty())?;
     digits.iter().try_fold(0_u64, |value, digit| {
         digit.is_ascii_digit().then(|| value.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
     })
+}
+
+/// An index from 1 to `size`.
+pub fn index(word: &[u8], axis: &str, size: usize) -> Result<u32, String> {
+    match whole(word) {
+        Some(0) => Err(format!("the {axis} index is 0, but the format counts from 1")),
+        Some(index) if index <= size as u64 => Ok(index as u32),
+        Some(_) => Err(format!("the {axis} index {} is beyond the matrix's {size} {axis}s", quote(word))),
+        None => Err(format!("the {axis} index {} is not a positive integer", quote(word))),
+    }
 }
 
 /// The double nearest to `word`. The error completes a sentence about the entry.
