@@ -6,11 +6,14 @@ target_link_libraries(matrix_free PRIVATE pdcert::pdcert)
 add_executable(sparse_lu sparse_lu.c)
 target_link_libraries(sparse_lu PRIVATE pdcert_example_support)
 
-add_executable(newton newton.c)
-target_link_libraries(newton PRIVATE pdcert::pdcert $<$<BOOL:${UNIX}>:m>)
+foreach(name IN ITEMS newton sqp)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} PRIVATE pdcert::pdcert $<$<BOOL:${UNIX}>:m>)
+endforeach()
 
 if(PDCERT_BUILD_TESTS)
   add_test(NAME example_newton COMMAND newton)
+  add_test(NAME example_sqp COMMAND sqp)
 
   # Runs an example in the data folder, and requires its output to match.
   function(test_example name expected)

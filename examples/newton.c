@@ -1,9 +1,9 @@
-/* A regularized Newton method to copy from. pdcert finds the shift that makes the Hessian definite, and the
- * direction that leads away from a saddle.
+/* A regularized Newton method to copy from. pdcert finds the shift that makes the Hessian definite, the step, and
+ * the direction that leads away from a saddle.
  *
  * The problem is Euler's elastica: the angles x of a rod of length 1 under a load. The start is the straight
  * rod, where the gradient is zero, so that plain Newton would stop at once. For a problem of your own, replace
- * energy, differentiate, solve_shifted and the matrix constructor. */
+ * energy, differentiate and the matrix constructor. */
 #include <math.h>
 #include <pdcert.h>
 #include <stdio.h>
@@ -35,20 +35,6 @@ static void differentiate(const double *x) {
         hessian[i][0] = 2 / STEP - LOAD * STEP * cos(x[i]);
         hessian[i][1] = -1 / STEP;
     }
-}
-
-/* Solves (H + shift I) p = -gradient. The matrix is definite, so no pivoting is needed. */
-static void solve_shifted(double shift, double *p) {
-    static double pivot[N];
-    for (int i = 0; i < N; i++) {
-        pivot[i] = hessian[i][0] + shift;
-        p[i] = -gradient[i];
-        if (i == 0) continue;
-        double multiplier = hessian[i - 1][1] / pivot[i - 1];
-        pivot[i] -= multiplier * hessian[i - 1][1];
-        p[i] -= multiplier * p[i - 1];
-    }
-    for (int i = N - 1; i >= 0; i--) p[i] = (p[i] - (i + 1 < N ? hessian[i][1] * p[i + 1] : 0)) / pivot[i];
 }
 
 static double dot(const double *a, const double *b) {
@@ -85,7 +71,8 @@ static const char *minimize(pdcert_solver *solver, pdcert_matrix *matrix, double
         printf("%3d  energy %.9f  gradient %.1e  shift %.1e\n", iteration, energy(x), norm, shift);
         if (norm < 1e-6 && !indefinite) return NULL;
 
-        solve_shifted(shift, p);
+        for (int i = 0; i < N; i++) p[i] = -gradient[i];
+        if (pdcert_solve_matrix(solver, matrix, 1, p, N) != PDCERT_OK) return pdcert_last_error();
         if (indefinite) {
             if (pdcert_get_witness(solver, N, witness) != PDCERT_OK) return pdcert_last_error();
             double downhill = dot(gradient, witness) > 0 ? -1 : 1;

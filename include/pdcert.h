@@ -549,6 +549,46 @@ pdcert_status pdcert_matrix_set_constraints_coo_i64(pdcert_matrix *a,
                                                     int32_t base);
 
 /**
+ * Makes a shift delta stand for delta * diag(d). The n weights are copied, and must be finite and not
+ * negative; NULL restores the identity. A stored matrix allows zeros, and then may have no shift. Callbacks
+ * need d > 0, and a solve callback adds shift * diag(d); the tolerance and the bounds are then those of
+ * A x = lambda diag(d) x.
+ */
+pdcert_status pdcert_set_weights(pdcert_solver *s, const double *d);
+
+/**
+ * Makes the (2,2) block of the KKT matrix -diag(c), for a matrix that has constraints. The m entries are
+ * borrowed like the values, and must be finite and not negative at each run. NULL makes the block zero, and
+ * so does setting the constraints anew.
+ */
+pdcert_status pdcert_matrix_set_dual_diagonal(pdcert_matrix *a, const double *c);
+
+/**
+ * Solves in place with the matrix that the last run of s, which was on a, found definite or repaired:
+ * A - margin I + shift diag(d), inside the KKT matrix if there are constraints. b has nrhs columns that are ldb
+ * apart, of n rows, or of n + m with the multipliers last. The backward error is under 1e-13. The values must be
+ * those of that run. A failure, such as dependent rows whose right-hand sides disagree, leaves b as it was.
+ */
+pdcert_status pdcert_solve_matrix(pdcert_solver *s,
+                                  pdcert_matrix *a,
+                                  int64_t nrhs,
+                                  double *b,
+                                  int64_t ldb);
+
+/**
+ * Counts the eigenvalues of a stored symmetric matrix less the margin, or of the whole KKT matrix if it has
+ * constraints. The evidence is PDCERT_EVIDENCE_PROVED where the error bounds allow, and otherwise
+ * PDCERT_EVIDENCE_CHECKED. The verdict is the one that the counts imply for that matrix, and has no witness.
+ */
+pdcert_status pdcert_find_inertia_matrix(pdcert_solver *s, pdcert_matrix *a);
+
+/**
+ * The numbers of eigenvalues that the last run found positive, negative, and zero within the tolerance. It
+ * fails, and writes nothing, unless that run was pdcert_find_inertia_matrix and gave a verdict.
+ */
+pdcert_status pdcert_get_inertia(const pdcert_solver *s, int64_t *positive, int64_t *negative, int64_t *zero);
+
+/**
  * This thread's last failure, in words; "" if there was none. The text is valid until the next
  * failing call on this thread.
  */

@@ -36,12 +36,11 @@ mod run;
 mod storage;
 
 pub use api::{Matrix, Solver};
-pub use decide::Jacobian;
 pub use error::{Error, ErrorKind};
 // For the command line's reader; not part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use kernel::memory::available as available_memory;
 pub use operator::Operator;
-pub use outcome::{Evidence, Method, Outcome, Progress, Solve, Verdict};
-pub use storage::Triangle;
+pub use outcome::{Evidence, Inertia, Method, Outcome, Progress, Solve, Verdict};
+pub use storage::{Jacobian, Triangle};

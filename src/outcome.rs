@@ -40,7 +40,7 @@ pub enum Method {
     Ladder,
     /// Conjugate gradients, which need no solve.
     Cg,
-    /// A Cholesky factorization; for stored matrices only.
+    /// A Cholesky factorization, or LDLᵀ with constraints and for the inertia; for stored matrices only.
     Cholesky,
 }
 
@@ -52,6 +52,18 @@ pub enum Solve {
     Done,
     /// The shifted matrix is singular; pdcert asks for another shift.
     SingularShift,
+}
+
+/// How many eigenvalues have each sign. Those that count as zero are at most τ in size after
+/// equilibration, and the others are above τ/10.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Inertia {
+    /// The positive ones.
+    pub positive: usize,
+    /// The negative ones.
+    pub negative: usize,
+    /// Those that are zero within the tolerance.
+    pub zero: usize,
 }
 
 /// The state of a run, as a monitor sees it.
@@ -77,6 +89,7 @@ pub(crate) struct Finding {
     /// Finite exactly when there is a witness.
     pub upper_bound: f64,
     pub shift: Option<f64>,
+    pub inertia: Option<Inertia>,
 }
 
 impl Finding {
@@ -87,6 +100,7 @@ impl Finding {
         lower_bound: f64::NEG_INFINITY,
         upper_bound: f64::INFINITY,
         shift: None,
+        inertia: None,
     };
 
     /// What holds for a matrix with no rows.
@@ -160,6 +174,12 @@ impl Outcome {
         self.finding.shift
     }
 
+    /// The counts of [`Solver::find_inertia_matrix`](crate::Solver::find_inertia_matrix); `None` after any
+    /// other run, and if that one is undecided.
+    pub fn inertia(&self) -> Option<Inertia> {
+        self.finding.inertia
+    }
+
     /// The number of products with A.
     pub fn matvec_count(&self) -> u64 {
         self.counts.matvecs
@@ -170,7 +190,7 @@ impl Outcome {
         self.counts.solves
     }
 
-    /// The number of factorizations.
+    /// The number of factorizations, with those that solves have needed since.
     pub fn shift_count(&self) -> u64 {
         self.counts.shifts
     }

@@ -1,6 +1,5 @@
 // Regularized Newton steps on a chain of double wells, f(x) = sum (x_i^2 - 1)^2 + sum (x_{i+1} - x_i)^2.
 // The start is near a saddle, where a plain Newton step would lead straight into it.
-#include <Eigen/SparseCholesky>
 #include <cstdio>
 #include <pdcert/eigen.hpp>
 #include <vector>
@@ -41,8 +40,7 @@ int main() {
             return 0;
         }
 
-        hessian.diagonal().array() += shift;
-        const Eigen::VectorXd step = Eigen::SimplicialLLT<Sparse>(hessian).solve(-gradient);
+        const Eigen::VectorXd step = solver.solve(hessian, -gradient);
         // A cap on the step stands in for a line search.
         x += step * std::min(1.0, 0.25 / step.lpNorm<Eigen::Infinity>());
     }

@@ -102,6 +102,8 @@ module pdcert
     integer(c_int64_t) :: matvecs = 0, solves = 0, shifts = 0
     !> Replays the run when passed to set.
     integer(c_int64_t) :: seed = 0
+    !> The positive, negative and zero eigenvalues; allocated only if find_inertia_matrix has counted them.
+    integer(c_int64_t), allocatable :: inertia(:)
   end type
 
   !> What a solver and a matrix share. Each has one owner, which frees it on going out of scope.
@@ -134,6 +136,9 @@ module pdcert
     procedure, private :: create_i32, create_i64, assign_solver
     generic :: create => create_i32, create_i64
     procedure :: set, set_distributed, run, find_shift, run_matrix, find_shift_matrix
+    procedure :: set_weights, clear_weights, find_inertia_matrix
+    procedure, private :: solve_vector, solve_columns
+    generic :: solve_matrix => solve_vector, solve_columns
     procedure :: destroy => destroy_solver
     generic :: assignment(=) => assign_solver
     final :: finalize_solver
@@ -142,13 +147,16 @@ module pdcert
   !> A stored symmetric matrix. It reads its indices once and borrows its values, which must therefore have
   !> the TARGET or POINTER attribute. Change them in place between runs, and the analysis is reused.
   type, public, extends(resource) :: pdcert_matrix
+    private
+    !> The number of constraints.
+    integer(c_int64_t) :: m = 0
   contains
     procedure, private :: csc_i32, csc_i64, coo_i32, coo_i64, assign_matrix
     procedure, private :: constrain_csc_i32, constrain_csc_i64, constrain_coo_i32, constrain_coo_i64
     procedure :: dense, band, band_part
     generic :: csc => csc_i32, csc_i64
     generic :: coo => coo_i32, coo_i64
-    procedure :: set_constraints_dense, clear_constraints
+    procedure :: set_constraints_dense, clear_constraints, set_dual_diagonal, clear_dual_diagonal
     generic :: set_constraints_csc => constrain_csc_i32, constrain_csc_i64
     generic :: set_constraints_coo => constrain_coo_i32, constrain_coo_i64
     procedure :: destroy => destroy_matrix
@@ -183,6 +191,7 @@ module pdcert
 
   include 'pdcert/fortran/c_solver.inc'
   include 'pdcert/fortran/c_matrix.inc'
+  include 'pdcert/fortran/c_step.inc'
 
 contains
 
@@ -197,6 +206,7 @@ contains
   include 'pdcert/fortran/solver.inc'
   include 'pdcert/fortran/callbacks.inc'
   include 'pdcert/fortran/matrix.inc'
+  include 'pdcert/fortran/step.inc'
   include 'pdcert/fortran/arrays.inc'
 
 end module pdcert

@@ -5,7 +5,6 @@ The start is near a saddle, where a plain Newton step would lead straight into i
 
 import numpy as np
 from scipy.sparse import diags_array, eye_array
-from scipy.sparse.linalg import spsolve
 
 import pdcert
 
@@ -29,7 +28,7 @@ def main() -> None:
             print(f"a strict local minimum, with x[0] = {x[0]:.6f}")
             return
 
-        step = spsolve(hessian + result.shift * eye_array(n), -gradient)
+        step = solver.solve(-gradient)
         # A cap on the step stands in for a line search.
         x += step * min(1.0, 0.25 / np.abs(step).max())
     raise SystemExit("no convergence")

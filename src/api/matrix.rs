@@ -1,6 +1,7 @@
 //! The handle of a stored matrix.
 
 use crate::decide::stored::Stored;
+use crate::decide::system::System;
 use crate::storage::band::shape::Band;
 use crate::storage::dense::Array;
 use crate::storage::sparse::pattern::Pattern;
@@ -19,23 +20,31 @@ use crate::{Error, Triangle};
 /// assert_eq!((outcome.verdict(), outcome.evidence()), (Verdict::Indefinite, Evidence::Proved));
 /// # Ok::<(), pdcert::Error>(())
 /// ```
-pub struct Matrix(pub(super) Stored);
+pub struct Matrix {
+    pub(super) system: System,
+    /// The number of the last run on it.
+    pub(super) last_run: Option<u64>,
+}
 
 impl Matrix {
+    fn new(stored: Stored) -> Self {
+        Self { system: System::new(stored), last_run: None }
+    }
+
     /// A column-major array whose columns are `lda` apart. With one triangle declared, the other is
     /// not read.
     pub fn dense(n: usize, lda: usize, triangle: Triangle) -> Result<Self, Error> {
-        Ok(Self(Stored::Dense(Array::new(n, lda, triangle)?, Box::default())))
+        Ok(Self::new(Stored::Dense(Array::new(n, lda, triangle)?, Box::default())))
     }
 
     /// A band with `kd` diagonals on each side, stored as for LAPACK's `dpbtrf`.
     pub fn band(n: usize, kd: usize, ldab: usize, triangle: Triangle) -> Result<Self, Error> {
-        Ok(Self(Stored::Band(Band::new(n, kd, ldab, triangle, false)?)))
+        Ok(Self::new(Stored::Band(Band::new(n, kd, ldab, triangle, false)?)))
     }
 
     /// This process's `n` columns of a band matrix, for a distributed solver.
     pub fn band_part(n: usize, kd: usize, ldab: usize, triangle: Triangle) -> Result<Self, Error> {
-        Ok(Self(Stored::Band(Band::new(n, kd, ldab, triangle, true)?)))
+        Ok(Self::new(Stored::Band(Band::new(n, kd, ldab, triangle, true)?)))
     }
 
     /// Compressed sparse columns, with indices from `base`, 0 or 1. Entries may be unsorted, and
@@ -47,7 +56,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Stored::sparse(Pattern::csc(n, col_start, row, base, triangle)?).map(Self)
+        Stored::sparse(Pattern::csc(n, col_start, row, base, triangle)?).map(Self::new)
     }
 
     /// Triplets in any order, with indices from `base`, 0 or 1. Duplicates add up.
@@ -58,16 +67,16 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        Stored::sparse(Pattern::coo(n, row, col, base, triangle)?).map(Self)
+        Stored::sparse(Pattern::coo(n, row, col, base, triangle)?).map(Self::new)
     }
 
     /// The number of rows on this process.
     pub fn rows(&self) -> usize {
-        self.0.sizes().0
+        self.system.stored.sizes().0
     }
 
     /// The least length of the values that a run is given.
     pub fn value_count(&self) -> usize {
-        self.0.sizes().1
+        self.system.stored.sizes().1
     }
 }

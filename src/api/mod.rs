@@ -2,6 +2,7 @@
 
 mod matrix;
 mod solver;
+mod step;
 
 pub use matrix::Matrix;
 pub use solver::Solver;

@@ -1,7 +1,10 @@
 //! The handle: options, workspace and the last outcome.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::Matrix;
-use crate::decide::{callbacks, constrained};
+use crate::decide::callbacks;
+use crate::decide::system::StoredJacobian;
 use crate::error::{Halt, Step};
 use crate::kernel::{self, Ranks, Space, Threads};
 use crate::options::Options;
@@ -12,14 +15,31 @@ use crate::{Error, Jacobian, Method, Operator, Outcome, Progress};
 /// Decides matrices of one size. It keeps its workspace between runs, and stays usable after an
 /// error.
 pub struct Solver {
-    options: Options,
-    space: Space,
+    pub(super) options: Options,
+    pub(super) space: Space,
     workspace: Workspace,
     monitor: Option<Monitor>,
-    outcome: Outcome,
+    pub(super) outcome: Outcome,
     /// Where the next shift search starts, and where the last run's did.
     last_shift: Option<f64>,
     last_start: Option<f64>,
+    pub(super) weights: Option<Vec<f64>>,
+    pub(super) stored_run: Option<StoredRun>,
+}
+
+/// What a solver knows of its last run on a stored matrix.
+#[derive(Clone, Copy)]
+pub(super) struct StoredRun {
+    /// The matrix has the same until another run takes it.
+    pub number: u64,
+    pub options: Options,
+}
+
+impl StoredRun {
+    fn new(options: Options) -> Self {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        Self { number: RUNS.fetch_add(1, Ordering::Relaxed), options }
+    }
 }
 
 fn require(holds: bool, option: &str, range: &str, value: f64) -> Result<f64, Error> {
@@ -47,6 +67,8 @@ impl Solver {
             },
             last_shift: None,
             last_start: None,
+            weights: None,
+            stored_run: None,
         })
     }
 
@@ -149,13 +171,13 @@ impl Solver {
 
     /// Decides an operator.
     pub fn run(&mut self, operator: &mut dyn Operator) -> Result<&Outcome, Error> {
-        self.execute(Goal::Verdict, |run| callbacks::pursue(run, operator, false))
+        self.execute(Goal::Verdict, |run| callbacks::pursue(run, operator))
     }
 
     /// Decides an operator, and finds a shift δ such that A + δI is definite and δ ≤ f·δ* + 4τ,
     /// where δ* = max(0, −λmin) and f is the shift factor.
     pub fn find_shift(&mut self, operator: &mut dyn Operator) -> Result<&Outcome, Error> {
-        self.execute(Goal::Shift, |run| callbacks::pursue(run, operator, false))
+        self.execute(Goal::Shift, |run| callbacks::pursue(run, operator))
     }
 
     /// Decides the matrix that has the structure `matrix` and these values.
@@ -209,37 +231,34 @@ impl Solver {
         &mut self,
         goal: Goal,
         (matrix, values): (&mut Matrix, &[f64]),
-        constraints: Option<(&mut Jacobian, &[f64])>,
+        constraints: StoredJacobian,
     ) -> Result<&Outcome, Error> {
+        let (fault, this) = (self.check_sizes(matrix, values).err(), StoredRun::new(self.options));
+        matrix.last_run = Some(this.number);
+        let ended =
+            self.execute_unless(fault, goal, |run| matrix.system.run(run, values, constraints)).map(drop);
+        self.stored_run = Some(this);
+        ended.map(|()| &self.outcome)
+    }
+
+    pub(super) fn check_sizes(&self, matrix: &Matrix, values: &[f64]) -> Result<(), Error> {
         let (n, needed) = (self.rows(), matrix.value_count());
         let fault = if matrix.rows() != n {
-            Some(format!("the matrix has {} rows, but the solver was created for {n}", matrix.rows()))
+            format!("the matrix has {} rows, but the solver was created for {n}", matrix.rows())
         } else if values.len() < needed {
-            Some(format!("the matrix needs {needed} values, but {} were given", values.len()))
+            format!("the matrix needs {needed} values, but {} were given", values.len())
         } else {
-            None
+            return Ok(());
         };
-        self.execute_unless(fault.map(Error::argument), goal, |run| match constraints {
-            None => matrix.0.run(run, values),
-            Some(constraints) => constrained::run(run, (&mut matrix.0, values), constraints),
-        })
+        Err(Error::argument(fault))
     }
 
     fn execute(&mut self, goal: Goal, body: impl FnOnce(&mut Run) -> Step<()>) -> Result<&Outcome, Error> {
         self.execute_unless(None, goal, body)
     }
 
-    /// Runs `body`, unless this or another process has a `fault` from the start.
-    fn execute_unless(
-        &mut self,
-        fault: Option<Error>,
-        goal: Goal,
-        body: impl FnOnce(&mut Run) -> Step<()>,
-    ) -> Result<&Outcome, Error> {
-        // Cleared first, so that not even a panic leaves an old verdict behind.
-        (self.outcome.finding, self.outcome.counts) = (Finding::NOTHING, Counts::default());
-        self.last_start = self.last_shift;
-        let mut run = Run {
+    pub(super) fn begin(&mut self, goal: Goal) -> Run<'_> {
+        Run {
             goal,
             options: self.options,
             space: &mut self.space,
@@ -249,24 +268,39 @@ impl Solver {
             finding: Finding::NOTHING,
             counts: Counts::default(),
             last_shift: self.last_shift,
+            weights: self.weights.as_deref(),
             monitor: self.monitor.as_mut(),
             seed: self.options.seed,
             streams_used: 0,
             progress: 0.0,
-        };
-        let settings = run.options.words().into_iter().chain([goal as u64]);
+        }
+    }
+
+    /// Runs `body`, unless this or another process has a `fault` from the start.
+    pub(super) fn execute_unless(
+        &mut self,
+        fault: Option<Error>,
+        goal: Goal,
+        body: impl FnOnce(&mut Run) -> Step<()>,
+    ) -> Result<&Outcome, Error> {
+        // Cleared first, so that not even a panic leaves an old verdict behind.
+        (self.outcome.finding, self.outcome.counts) = (Finding::NOTHING, Counts::default());
+        (self.last_start, self.stored_run) = (self.last_shift, None);
+        let mut run = self.begin(goal);
+        let settings = run.options.words().into_iter().chain([goal as u64, run.weights.is_some().into()]);
         let ended = run.space.ranks.begin(fault, run.seed, settings).and_then(|seed| {
             run.seed = seed;
             body(&mut run)?;
             run.space.ranks.agree()
         });
-        (self.outcome.counts, self.outcome.seed) = (run.counts, run.seed);
+        let Run { counts, seed, finding, .. } = run;
+        (self.outcome.counts, self.outcome.seed) = (counts, seed);
         if let Err(Halt::Failed(error)) = ended {
             return Err(error);
         }
-        self.outcome.finding = run.finding;
+        self.outcome.finding = finding;
         if goal == Goal::Shift {
-            self.last_shift = run.finding.shift.filter(|&shift| shift > 0.0);
+            self.last_shift = finding.shift.filter(|&shift| shift > 0.0);
         }
         Ok(&self.outcome)
     }

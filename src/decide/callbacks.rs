@@ -14,12 +14,16 @@ use crate::run::{Goal, Run};
 use crate::{Error, Method, Verdict};
 
 /// Pursues `run.goal` on `operator`, and records the result in `run`.
-pub(crate) fn pursue(run: &mut Run, operator: &mut dyn Operator, symmetric: bool) -> Step<()> {
+pub(crate) fn pursue(run: &mut Run, operator: &mut dyn Operator) -> Step<()> {
     if run.options.require_proof {
         let message = "a proof needs a stored matrix: callbacks give probabilistic and checked verdicts only";
         return Err(Error::argument(message).into());
     }
-    let question = Question { goal: run.goal, margin: run.options.margin, risk: run.risk.rest(), symmetric };
+    if run.weights.is_some() {
+        return Err(Error::argument("weights need a stored matrix").into());
+    }
+    let question =
+        Question { goal: run.goal, margin: run.options.margin, risk: run.risk.rest(), symmetric: false };
     let mut finding = Finding::NOTHING;
     let ended = answer(run, operator, question, &mut finding);
     run.finding = finding;

@@ -3,10 +3,8 @@
 pub(crate) mod band;
 pub(crate) mod cholesky;
 pub(crate) mod dense;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod ldlt;
 pub(crate) mod lu;
-pub(crate) mod rank;
 pub(crate) mod sparse;
 mod stages;
 mod workspace;

@@ -2,7 +2,7 @@
 
 use super::constants::pdcert_status;
 use super::guard::{check_array, guard, size};
-use super::matrix::{coo_arrays, csc_arrays, index_base, open, pdcert_matrix};
+use super::matrix::{BorrowedJacobian, coo_arrays, csc_arrays, index_base, open, pdcert_matrix};
 use crate::{Error, Jacobian};
 
 /// The body of a setter. `structure` receives m and n.
@@ -23,7 +23,7 @@ unsafe fn constrain(
             m => {
                 let jacobian = structure(m, borrowed.matrix.rows())?;
                 check_array(values, jacobian.value_count(), "the Jacobian's array of values")?;
-                Some((jacobian, values))
+                Some(BorrowedJacobian { jacobian, values, dual_diagonal: std::ptr::null() })
             }
         };
         Ok(())

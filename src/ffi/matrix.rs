@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use super::constants::{pdcert_status, pdcert_triangle, triangle_from};
 use super::guard::{array, check_array, create, destroy, null, size};
 use super::solver::{State, pdcert_solver, with_solver};
+use crate::decide::system::StoredJacobian;
 use crate::run::Goal;
-use crate::{Error, Jacobian, Matrix};
+use crate::{Error, Jacobian, Matrix, Outcome, Solver};
 
 /// A stored symmetric matrix. It reads its indices once and borrows its values: they must outlive
 /// the handle, are never changed, and may be changed in place between runs, which then reuse the
@@ -17,8 +18,15 @@ pub struct pdcert_matrix {
 
 pub(super) struct Borrowed {
     pub matrix: Matrix,
-    values: *const f64,
-    pub constraints: Option<(Jacobian, *const f64)>,
+    pub values: *const f64,
+    pub constraints: Option<BorrowedJacobian>,
+}
+
+pub(super) struct BorrowedJacobian {
+    pub jacobian: Jacobian,
+    pub values: *const f64,
+    /// NULL for zeros.
+    pub dual_diagonal: *const f64,
 }
 
 /// The body of a constructor.
@@ -244,9 +252,15 @@ pub unsafe extern "C" fn pdcert_matrix_destroy(a: *mut pdcert_matrix) {
     unsafe { destroy(a) }
 }
 
+/// Starts a run with what a handle borrows.
+///
 /// # Safety
 /// `a` must be NULL or a live handle whose borrowed values are alive.
-unsafe fn run(state: &mut State, goal: Goal, a: *mut pdcert_matrix) -> Result<(), Error> {
+pub(super) unsafe fn with_values(
+    state: &mut State,
+    a: *mut pdcert_matrix,
+    run: impl for<'s> FnOnce(&'s mut Solver, (&mut Matrix, &[f64]), StoredJacobian) -> Result<&'s Outcome, Error>,
+) -> Result<(), Error> {
     // SAFETY: promised by the caller.
     let opened = unsafe { open(a) }.and_then(|borrowed| match state.constraint_count {
         0 => Ok(borrowed),
@@ -264,13 +278,28 @@ unsafe fn run(state: &mut State, goal: Goal, a: *mut pdcert_matrix) -> Result<()
     let borrowed_values = |start, count| unsafe { array(start, count, "the array of values") };
     let values = borrowed_values(*values, matrix.value_count())?;
     let constraints = match constraints {
-        Some((jacobian, values)) => {
-            let values = borrowed_values(*values, jacobian.value_count())?;
-            Some((jacobian, values))
+        Some(BorrowedJacobian { jacobian, values, dual_diagonal }) => {
+            if dual_diagonal.is_null() {
+                jacobian.clear_dual_diagonal();
+            } else if let Err(error) =
+                jacobian.set_dual_diagonal(borrowed_values(*dual_diagonal, jacobian.rows())?)
+            {
+                return state.solver.refuse(error).map(drop);
+            }
+            Some((&*jacobian, borrowed_values(*values, jacobian.value_count())?))
         }
         None => None,
     };
-    state.solver.execute_stored(goal, (matrix, values), constraints).map(drop)
+    run(&mut state.solver, (matrix, values), constraints).map(drop)
+}
+
+/// # Safety
+/// As for [`with_values`].
+unsafe fn run(state: &mut State, goal: Goal, a: *mut pdcert_matrix) -> Result<(), Error> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        with_values(state, a, |solver, matrix, constraints| solver.execute_stored(goal, matrix, constraints))
+    }
 }
 
 /// Decides a stored matrix from its current values. It must have the solver's n rows.

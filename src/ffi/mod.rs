@@ -19,6 +19,8 @@ mod matrix;
 
 mod jacobian;
 
+mod kkt;
+
 mod guard;
 
 mod float_mode;

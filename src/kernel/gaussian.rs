@@ -28,7 +28,7 @@ impl Stream {
     }
 
     /// Writes the entries from global row `first` on.
-    pub(super) fn fill(self, mut first: u64, mut out: &mut [f64]) {
+    pub fn fill(self, mut first: u64, mut out: &mut [f64]) {
         while !out.is_empty() {
             let mut generator = Xoshiro256PlusPlus::seed_from_u64(scramble(self.0 ^ scramble(first / BLOCK)));
             let skipped = first % BLOCK;

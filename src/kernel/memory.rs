@@ -23,6 +23,9 @@ macro_rules! zeroable {
 }
 zeroable!(f64 f32 u8 i8 u16 i16 u32 i32 u64 i64 usize isize);
 
+// SAFETY: all bits zero are valid in each element.
+unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
+
 /// The bytes that this process can still use, as far as the system tells.
 pub fn available() -> f64 {
     let read = |path: &str| std::fs::read_to_string(path).ok();
@@ -69,6 +72,30 @@ pub(crate) fn zeros<T: Zeroable>(len: usize, purpose: impl Display) -> Result<Ve
     prefer_huge_pages(start, layout.size());
     // SAFETY: the global allocator gave this block for `len` values of T, and zeros are valid ones.
     Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len) })
+}
+
+/// Gives `vector` this length. If that changes it, all entries become zero.
+pub(crate) fn resize<T: Zeroable>(vector: &mut Vec<T>, len: usize, purpose: &str) -> Result<(), Error> {
+    if vector.len() != len {
+        *vector = zeros(len, purpose)?;
+    }
+    Ok(())
+}
+
+/// Makes `vector` a copy of `values`.
+pub(crate) fn assign<T: Zeroable>(vector: &mut Vec<T>, values: &[T], purpose: &str) -> Result<(), Error> {
+    resize(vector, values.len(), purpose).map(|()| vector.copy_from_slice(values))
+}
+
+#[inline(always)]
+pub(crate) fn push<T>(vector: &mut Vec<T>, value: T, purpose: &str) -> Result<(), Error> {
+    if vector.len() == vector.capacity() {
+        let bytes = size_of_val(vector.as_slice()) as f64;
+        ensure(bytes, purpose)?;
+        vector.try_reserve(1).map_err(|_| shortage(2.0 * bytes, purpose))?;
+    }
+    vector.push(value);
+    Ok(())
 }
 
 /// Huge pages make the first touch of a large block several times cheaper.

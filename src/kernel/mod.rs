@@ -15,6 +15,8 @@ mod threads;
 pub(crate) use gaussian::Stream;
 pub(crate) use pass::{Shared, vectorized};
 pub(crate) use ranks::Ranks;
-pub(crate) use rounding::{UNIT_ROUNDOFF, gamma, power_of_two, times_power_of_two, two_sum};
+pub(crate) use rounding::{
+    NO_EXPONENT, UNIT_ROUNDOFF, exponent, gamma, power_of_two, times_power_of_two, two_sum,
+};
 pub(crate) use space::Space;
 pub(crate) use threads::Threads;

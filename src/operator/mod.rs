@@ -3,7 +3,6 @@
 mod callbacks;
 mod constraints;
 mod diagnosis;
-pub(crate) mod kkt;
 mod linear;
 mod refine;
 mod scaled;
@@ -12,5 +11,6 @@ pub(crate) mod units;
 
 pub use callbacks::Operator;
 pub(crate) use linear::{LinearOperator, Work, finite};
+pub(crate) use refine::{Refinable, refine};
 pub(crate) use scaled::{Question, ScaledOperator};
 pub(crate) use solve::{Check, CheckedSolver, Pole};

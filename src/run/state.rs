@@ -41,6 +41,8 @@ pub(crate) struct Run<'a> {
     pub counts: Counts,
     /// The positive shift that this solver's previous search returned: where to look first.
     pub last_shift: Option<f64>,
+    /// A shift stands for a multiple of this diagonal, or of the identity.
+    pub weights: Option<&'a [f64]>,
     pub monitor: Option<&'a mut Monitor>,
     pub seed: i64,
     pub streams_used: u64,

@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::checks::{Asymmetry, not_finite};
 use crate::Error;
 use crate::Triangle;
+use crate::storage::Visitor;
+use crate::storage::sparse::values::{Accuracy, weighted_sum};
 
 /// Rows and columns in a tile, which with its mirror image fits the first cache.
 pub(crate) const TILE: usize = 32;
@@ -39,18 +41,21 @@ impl<'a> Array<'a> {
     }
 
     /// Checks the values, and visits each position of the lower triangle.
-    pub fn lower_entries(
-        self,
-        tolerance: f64,
-        visit: &mut dyn FnMut(usize, usize, f64),
-    ) -> Result<(), Error> {
+    pub fn entries(self, tolerance: f64, visit: Visitor) -> Result<Accuracy, Error> {
         self.require_finite()?;
         self.require_symmetric(tolerance)?;
+        let mut accuracy = Accuracy::Exact;
         for (i, j) in (0..self.n).flat_map(|j| (j..self.n).map(move |i| (i, j))) {
-            let [lower, upper] = self.pair(i, j);
-            visit(i, j, lower.midpoint(upper));
+            let [mut value, upper] = self.pair(i, j);
+            if value != upper {
+                let (mean, rounding) = weighted_sum([value, upper].into_iter(), 0.5);
+                (value, accuracy) = (mean, accuracy.max(rounding));
+            }
+            if value != 0.0 {
+                visit(i, j, value);
+            }
         }
-        Ok(())
+        Ok(accuracy)
     }
 
     #[inline(always)]

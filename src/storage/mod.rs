@@ -4,12 +4,15 @@ pub(crate) mod balance;
 pub(crate) mod band;
 mod checks;
 pub(crate) mod dense;
-pub(crate) mod rows;
+mod jacobian;
+pub(crate) mod kkt;
 mod scaled;
 pub(crate) mod screening;
 pub(crate) mod sparse;
 mod triangle;
 pub(crate) mod view;
 
-pub(crate) use scaled::ScaledMatrix;
+pub(crate) use checks::require_nonnegative;
+pub use jacobian::Jacobian;
+pub(crate) use scaled::{ScaledMatrix, Visitor};
 pub use triangle::Triangle;

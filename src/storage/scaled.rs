@@ -6,6 +6,10 @@ use crate::error::Step;
 use crate::kernel::Space;
 use crate::kernel::exact::ExactSum;
 
+/// Receives the entry (i, j), where j never falls from one call to the next. A diagonal entry that is a rounded
+/// sum is followed by what the rounding lost, since a margin may cancel the rest.
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(usize, usize, f64);
+
 /// The matrix S of the selected [`View`]. Vectors hold this process's rows. A method that returns a
 /// `Step` is called on all processes at once.
 pub(crate) trait ScaledMatrix {

@@ -124,13 +124,15 @@ fn a_budget_constraint_on_many_variables_stays_sparse() {
 }
 
 #[test]
-fn a_proof_is_given_only_where_h_itself_is_definite() {
-    let (mut solver, j) = (seeded(2), faer::mat![[0.0, 1.0]]);
+fn a_required_proof_is_given_though_h_itself_is_indefinite() {
+    let mut solver = seeded(2);
     solver.set_require_proof(true);
-    let outcome = search(&mut solver, &diagonal(&[3.0, 1.0]), &j, 0).unwrap();
-    assert_eq!((outcome.verdict(), outcome.evidence()), (Verdict::PositiveDefinite, Evidence::Proved));
-    let outcome = search(&mut solver, &diagonal(&[3.0, -1.0]), &j, 0).unwrap();
-    assert_eq!((outcome.verdict(), outcome.witness(), outcome.shift()), (Verdict::Undecided, None, None));
+    for (j, verdict) in
+        [(faer::mat![[0.0, 1.0]], Verdict::PositiveDefinite), (faer::mat![[1.0, 0.0]], Verdict::Indefinite)]
+    {
+        let outcome = search(&mut solver, &diagonal(&[3.0, -1.0]), &j, 0).unwrap();
+        assert_eq!((outcome.verdict(), outcome.evidence()), (verdict, Evidence::Proved));
+    }
 }
 
 #[test]

@@ -142,9 +142,25 @@ void constraints() {
     EXPECT_ERROR(argument, "constraints are 3 by 2", solver.run(a, Dense(3, 2)));
 }
 
+void correction() {
+    const Eigen::MatrixXd h = Eigen::Vector2d(1, -3).asDiagonal(), j = Eigen::RowVector2d(0, 1);
+    const Eigen::SparseMatrix<double> sparse = h.sparseView();
+    const Eigen::VectorXd c = Eigen::VectorXd::Ones(1);
+    const Eigen::MatrixXd b = Eigen::MatrixXd::Identity(3, 2);
+    Solver solver(2);
+    const Result result = solver.find_shift(sparse, j, c);
+    Eigen::MatrixXd k(3, 3);
+    k << h + result.shift.value() * Eigen::MatrixXd::Identity(2, 2), j.transpose(), j, -c;
+    EXPECT(repairs(result, 2) && (k * solver.solve(sparse, b) - b).norm() < 1e-12);
+    EXPECT_ERROR(argument, "3 entries", solver.solve(sparse, Eigen::Vector2d(1, 2)));
+    EXPECT_ERROR(argument, "matrix of the last run", solver.solve(h, b));
+    EXPECT(solver.run(h, j).is_definite() && solver.find_inertia(h).inertia.value().negative == 1);
+}
+
 }  // namespace
 
 int main() {
+    correction();
     callbacks();
     dense_input();
     sparse_input();

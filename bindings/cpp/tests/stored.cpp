@@ -74,6 +74,35 @@ void constraints() {
     follows_c();
 }
 
+void correction() {
+    // diag(1, -3) with the penalty y^2/c, and a shift of y alone.
+    const Doubles h{1, 0, 0, -3}, j{0, 1}, weights{0, 2};
+    Doubles c{1}, b{1, 2, 3, 0, 0, 1}, short_side{1, 2};
+    Matrix a = Matrix::dense(2, h);
+    Solver solver(2);
+    EXPECT_ERROR(argument, "no run", solver.solve(a, b));
+    EXPECT_ERROR(argument, "0 entries", a.set_dual_diagonal(c));
+    a.set_constraints_dense(1, j, 1);
+    a.set_dual_diagonal(c);
+    EXPECT_ERROR(argument, "2 entries", solver.set_weights(c));
+    solver.set_weights(weights);
+    const Result result = solver.find_shift(a);
+    EXPECT(repairs(result, 1) && !result.inertia);
+    EXPECT_ERROR(argument, "3 entries", solver.solve(a, short_side));
+    solver.solve(a, b);
+    const double y = -3 + 2 * result.shift.value();
+    EXPECT(std::abs(b[0] - 1) + std::abs(y * b[1] + b[2] - 2) + std::abs(b[1] - b[2] - 3) < 1e-12);
+    EXPECT(std::abs(b[3]) + std::abs(y * b[4] + b[5]) + std::abs(b[4] - b[5] - 1) < 1e-12);
+    const Inertia counts = solver.find_inertia(a).inertia.value();
+    EXPECT(counts.positive == 1 && counts.negative == 2 && counts.zero == 0);
+    c[0] = 0.25;
+    EXPECT(solver.run(a).is_definite());
+    c[0] = -1;
+    EXPECT_ERROR(argument, "dual diagonal", solver.run(a));
+    a.clear_dual_diagonal();
+    EXPECT(solver.run(a).is_definite());
+}
+
 void refusals() {
     using Index = std::vector<int>;
     const Doubles four{2, 1, -1, 2};
@@ -99,6 +128,7 @@ int main() {
     sparse<int>();
     sparse<long long>();
     refusals();
+    correction();
     constraints<std::int32_t>();
     constraints<std::int64_t>();
     return failures == 0 ? 0 : 1;

@@ -1,7 +1,8 @@
 """Is a large symmetric matrix positive definite?
 
 `check` gives the verdict, with a witness of negative curvature, and `find_shift` also gives a shift that
-repairs the matrix. Inside an optimizer's loop, call the same methods of one `Solver`.
+repairs the matrix. Inside an optimizer's loop, call the same methods of one `Solver`, and its `solve`
+for the step. `inertia` counts the eigenvalues of each sign.
 """
 
 from ._arrays import Band
@@ -15,8 +16,8 @@ from ._errors import (
 )
 from ._library import version as _version
 from ._options import Options, Progress
-from ._result import Evidence, Method, Result, Verdict
-from ._solver import Solver, check, find_shift
+from ._result import Evidence, Inertia, Method, Result, Verdict
+from ._solver import Solver, check, find_shift, inertia
 
 __version__: str = _version()
 
@@ -26,6 +27,7 @@ __all__ = [
     "Error",
     "Evidence",
     "InaccurateSolveError",
+    "Inertia",
     "Method",
     "NotFiniteError",
     "NotSymmetricError",
@@ -37,4 +39,5 @@ __all__ = [
     "Verdict",
     "check",
     "find_shift",
+    "inertia",
 ]

@@ -83,6 +83,16 @@ def _require_exact(array: NDArray[Any], doubles: Floats, name: str) -> None:
         )
 
 
+def as_diagonal(values: Any, name: str, length: int) -> Floats:
+    """A copy of a vector of this length, or one filled with a single number."""
+    diagonal = as_doubles(values, name)
+    if diagonal.shape not in ((), (length,)):
+        raise ArgumentError(
+            f"{name} must be a number or have shape {(length,)}, but has shape {diagonal.shape}"
+        )
+    return np.broadcast_to(diagonal, (length,)).copy()
+
+
 def dimensions(a: Any, name: str) -> tuple[int, int]:
     shape = tuple(a.shape)
     if len(shape) != 2:

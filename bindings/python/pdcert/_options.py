@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
+from numpy.typing import ArrayLike
+
 from ._errors import ArgumentError, require_ok
 from ._library import Pointer, lib
 from ._result import METHOD_CODES, Method
@@ -42,6 +44,8 @@ class Options(TypedDict, total=False):
     """Threads for pdcert's own work; 0 means all cores. Default 1."""
     require_proof: bool
     """Accepts proved verdicts only, which needs a stored matrix. Default False."""
+    weights: ArrayLike | None
+    """A shift stands for shift * diag(weights). Default None, the identity."""
     monitor: Callable[[Progress], bool | None] | None
     """Called before each matvec, solve or factorization. It returns true to stop the run, undecided."""
 
@@ -67,7 +71,7 @@ _SETTERS: dict[str, Callable[[Pointer, Any], int]] = {
 
 
 def set_option(solver: Pointer, name: str, value: object) -> None:
-    """Sets any option but the monitor, which belongs to a run's callbacks."""
+    """Sets any option but the monitor and the weights, which are set for each run."""
     if name not in _SETTERS:
         raise TypeError(f"there is no option {name!r}; the options are {', '.join(Options.__annotations__)}")
     try:

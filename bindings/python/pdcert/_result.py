@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,6 +62,14 @@ _METHODS = {
 METHOD_CODES: dict[str, int] = {method: code for code, method in _METHODS.items()}
 
 
+class Inertia(NamedTuple):
+    """How many eigenvalues are positive, negative, and zero within the tolerance."""
+
+    positive: int
+    negative: int
+    zero: int
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The outcome of one run. It is true exactly when the matrix is positive definite."""
@@ -82,6 +91,8 @@ class Result:
     """The number of factorizations."""
     seed: int
     """Replays the run when passed as the option `seed`."""
+    inertia: Inertia | None = None
+    """The counts that `inertia` has found; None after any other run."""
 
     @property
     def is_definite(self) -> bool:
@@ -96,11 +107,19 @@ class Result:
             f"{self.verdict} ({self.evidence})" if self.evidence is not Evidence.NONE else f"{self.verdict}",
             f"least eigenvalue in [{self.lower_bound:.6g}, {self.upper_bound:.6g}]",
         ]
+        if self.inertia:
+            parts[1] = f"inertia {tuple(self.inertia)}"
         if self.shift:
             parts.append(f"shift {self.shift:.6g}")
         counts = {"matvecs": self.matvecs, "solves": self.solves, "shifts": self.shifts}
         work = ", ".join(f"{name}={count}" for name, count in counts.items())
         return f"<pdcert.Result: {', '.join(parts)}; method={self.method}, {work}>"
+
+
+def read_inertia(solver: Pointer) -> Inertia:
+    counts = np.zeros(3, np.int64)
+    require_ok(lib.pdcert_get_inertia(solver, *(address(counts) + k for k in range(3))))
+    return Inertia(*counts.tolist())
 
 
 def read_result(solver: Pointer, n: int) -> Result:

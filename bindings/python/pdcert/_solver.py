@@ -1,18 +1,31 @@
-"""The solver, and the two functions that use one for a single run."""
+"""The solver, and the functions that use one for a single run."""
 
 import operator
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any, NoReturn, Unpack
 
-from ._arrays import Apply, Band, MatrixLike, is_operator, square_matrix, with_shape
+from numpy.typing import ArrayLike
+
+from ._arrays import (
+    Apply,
+    Band,
+    Floats,
+    MatrixLike,
+    address,
+    as_diagonal,
+    is_operator,
+    square_matrix,
+    with_shape,
+)
 from ._callbacks import Callbacks, Solve, as_function
 from ._errors import ArgumentError, Error, require_ok
 from ._layout import Triangle, constraint_layout, matrix_layout
 from ._library import Pointer, ffi, lib
 from ._options import Options, Progress, set_option
-from ._result import Result, read_result
+from ._result import Result, Verdict, read_inertia, read_result
 from ._stored import StoredMatrix
 
 
@@ -33,6 +46,7 @@ class Solver:
         self._stored = StoredMatrix(lasting=True)
         self._monitor: Callable[[Progress], bool | None] | None = None
         self._distribution: tuple[int, int, Apply] | None = None
+        self._weights: Floats | None = None
         self.configure(**options)
 
     @property
@@ -52,6 +66,8 @@ class Solver:
             monitor = options.pop("monitor", self._monitor)
             if monitor is not None and not callable(monitor):
                 raise TypeError(f"the monitor must be a function or None, but is {monitor!r}")
+            if "weights" in options:
+                self._weights = self._set_weights(options.pop("weights"))
             for name, value in options.items():
                 set_option(self._handle, name, value)
             self._monitor = monitor
@@ -74,11 +90,21 @@ class Solver:
         solve: Solve | None = None,
         preconditioner: MatrixLike | Apply | None = None,
         constraints: MatrixLike | None = None,
+        dual_diagonal: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
         triangle: Triangle = "full",
     ) -> Result:
         """As `pdcert.check`. Since the size is known, `a` may also be a function from x to A x."""
         return self._run(
-            lib.pdcert_run, lib.pdcert_run_matrix, a, solve, preconditioner, constraints, triangle
+            lib.pdcert_run,
+            lib.pdcert_run_matrix,
+            a,
+            solve,
+            preconditioner,
+            constraints,
+            dual_diagonal,
+            weights,
+            triangle,
         )
 
     def find_shift(
@@ -89,11 +115,57 @@ class Solver:
         solve: Solve | None = None,
         preconditioner: MatrixLike | Apply | None = None,
         constraints: MatrixLike | None = None,
+        dual_diagonal: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
         triangle: Triangle = "full",
     ) -> Result:
-        """As `pdcert.find_shift`, starting from the shift that this solver found last."""
+        """As `pdcert.find_shift`, starting from the shift that this solver found last.
+
+        `weights` replaces the option of that name for this run.
+        """
         entries = lib.pdcert_find_shift, lib.pdcert_find_shift_matrix
-        return self._run(*entries, a, solve, preconditioner, constraints, triangle)
+        return self._run(*entries, a, solve, preconditioner, constraints, dual_diagonal, weights, triangle)
+
+    def inertia(
+        self,
+        a: MatrixLike | Band,
+        /,
+        *,
+        constraints: MatrixLike | None = None,
+        dual_diagonal: ArrayLike | None = None,
+        triangle: Triangle = "full",
+    ) -> Result:
+        """As `pdcert.inertia`."""
+        if is_operator(a):
+            raise ArgumentError("the inertia needs the entries of the matrix, not an operator")
+        count = lib.pdcert_find_inertia_matrix
+        result = self._run(lib.pdcert_run, count, a, None, None, constraints, dual_diagonal, None, triangle)
+        with self._exclusive():
+            undecided = result.verdict is Verdict.UNDECIDED
+            return result if undecided else replace(result, inertia=read_inertia(self._handle))
+
+    def solve(self, b: ArrayLike, /) -> Floats:
+        """The solution with the stored matrix that the last run found definite or repaired.
+
+        That is A - margin I + shift diag(weights), inside the KKT matrix if there were constraints. `b` is a
+        vector or has one in each column, of n entries, or of n + m with the multipliers last. A dense or band
+        array must not have changed since the run.
+        """
+        with self._exclusive():
+            matrix, x = self._stored.right_sides(b)
+            callbacks = Callbacks()
+            if self._distribution:
+                self._distribute(callbacks, *self._distribution)
+            count = 1 if x.ndim == 1 else x.shape[1]
+            status = lib.pdcert_solve_matrix(self._handle, matrix, count, address(x), x.shape[0])
+            callbacks.raise_failure()
+            require_ok(status)
+            return x
+
+    def _set_weights(self, weights: ArrayLike | None) -> Floats | None:
+        d = None if weights is None else as_diagonal(weights, "`weights`", self._n)
+        require_ok(lib.pdcert_set_weights(self._handle, ffi.NULL if d is None else address(d)))
+        return d
 
     def _exclusive(self) -> AbstractContextManager[bool]:
         # The library runs without the GIL, so nothing else would keep two threads out of one handle.
@@ -113,9 +185,12 @@ class Solver:
         solve: Solve | None,
         preconditioner: Any,
         constraints: Any,
+        dual_diagonal: ArrayLike | None,
+        weights: ArrayLike | None,
         triangle: Triangle,
     ) -> Result:
         with self._exclusive():
+            self._set_weights(self._weights if weights is None else weights)
             # Every callback is set anew for each run, so the library never calls one that has been freed.
             callbacks = Callbacks()
             require_ok(lib.pdcert_set_monitor(self._handle, callbacks.monitor(self._monitor), ffi.NULL))
@@ -124,12 +199,16 @@ class Solver:
             if is_operator(a) or solve is not None or preconditioner is not None:
                 if triangle != "full" or isinstance(a, Band):
                     raise ArgumentError("an operator, solve or preconditioner needs the full matrix")
+                if dual_diagonal is not None:
+                    raise ArgumentError(
+                        "`dual_diagonal` needs a stored matrix, with no `solve` or preconditioner"
+                    )
                 matvec = callbacks.apply(as_function(a, "the matrix", self._n)[0], "the matvec", self._n)
                 self._set_operands(callbacks, preconditioner, constraints)
                 status = on_operator(self._handle, matvec, callbacks.solve(solve), ffi.NULL)
             else:
                 self._set_operands(callbacks, None, None)
-                status = on_matrix(self._handle, self._store(a, constraints, triangle))
+                status = on_matrix(self._handle, self._store(a, constraints, dual_diagonal, triangle))
             callbacks.raise_failure()
             require_ok(status)
             return read_result(self._handle, self._n)
@@ -147,7 +226,9 @@ class Solver:
         apply = callbacks.apply(jacobian, "the constraints' matvec", m)
         require_ok(lib.pdcert_set_constraints(self._handle, m, apply, ffi.NULL))
 
-    def _store(self, a: Any, constraints: Any, triangle: Triangle) -> Pointer:
+    def _store(
+        self, a: Any, constraints: Any, dual_diagonal: ArrayLike | None, triangle: Triangle
+    ) -> Pointer:
         if is_operator(constraints):
             raise ArgumentError("constraints given as an operator need a `solve`")
         a, n = square_matrix(a)
@@ -156,7 +237,8 @@ class Solver:
         j = None if constraints is None else constraint_layout(constraints)
         if j and j.shape[1] != n:
             raise ArgumentError(f"`constraints` has shape {j.shape}, but the matrix has {n} rows")
-        return self._stored.handle(matrix_layout(a, triangle, distributed=self._distribution is not None), j)
+        layout = matrix_layout(a, triangle, distributed=self._distribution is not None)
+        return self._stored.handle(layout, j, dual_diagonal)
 
 
 def _single_use(n: int, options: Options) -> Solver:
@@ -172,6 +254,7 @@ def check(
     solve: Solve | None = None,
     preconditioner: MatrixLike | Apply | None = None,
     constraints: MatrixLike | None = None,
+    dual_diagonal: ArrayLike | None = None,
     triangle: Triangle = "full",
     **options: Unpack[Options],
 ) -> Result:
@@ -184,6 +267,7 @@ def check(
         preconditioner: Resembles the inverse of A. It must be fixed, linear, symmetric and positive
             definite even when A is not: the verdict rests on that.
         constraints: A matrix J. A is then tested on the null space of J.
+        dual_diagonal: A vector c >= 0, or one number. The (2,2) block of the KKT matrix is then -diag(c).
         triangle: Which entries stand for the matrix. By default both triangles are read, and must agree.
         **options: See `Options`.
 
@@ -194,7 +278,12 @@ def check(
     a, n = square_matrix(a)
     solver = _single_use(n, options)
     return solver.check(
-        a, solve=solve, preconditioner=preconditioner, constraints=constraints, triangle=triangle
+        a,
+        solve=solve,
+        preconditioner=preconditioner,
+        constraints=constraints,
+        dual_diagonal=dual_diagonal,
+        triangle=triangle,
     )
 
 
@@ -205,6 +294,7 @@ def find_shift(
     solve: Solve | None = None,
     preconditioner: MatrixLike | Apply | None = None,
     constraints: MatrixLike | None = None,
+    dual_diagonal: ArrayLike | None = None,
     triangle: Triangle = "full",
     **options: Unpack[Options],
 ) -> Result:
@@ -215,5 +305,29 @@ def find_shift(
     a, n = square_matrix(a)
     solver = _single_use(n, options)
     return solver.find_shift(
-        a, solve=solve, preconditioner=preconditioner, constraints=constraints, triangle=triangle
+        a,
+        solve=solve,
+        preconditioner=preconditioner,
+        constraints=constraints,
+        dual_diagonal=dual_diagonal,
+        triangle=triangle,
+    )
+
+
+def inertia(
+    a: MatrixLike | Band,
+    /,
+    *,
+    constraints: MatrixLike | None = None,
+    dual_diagonal: ArrayLike | None = None,
+    triangle: Triangle = "full",
+    **options: Unpack[Options],
+) -> Result:
+    """Counts the positive, negative and zero eigenvalues of a stored symmetric matrix, in `.inertia`.
+
+    With `constraints` they are those of the whole KKT matrix. The verdict is the one that the counts imply.
+    """
+    a, n = square_matrix(a)
+    return _single_use(n, options).inertia(
+        a, constraints=constraints, dual_diagonal=dual_diagonal, triangle=triangle
     )

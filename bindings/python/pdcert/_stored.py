@@ -1,9 +1,10 @@
 """A matrix handle that lasts, with its ordering and analysis, for as long as the pattern stays the same."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arrays import address
-from ._errors import require_ok
+from ._arrays import Floats, address, as_diagonal, as_doubles
+from ._errors import ArgumentError, require_ok
 from ._layout import Layout
 from ._library import Pointer, ffi, lib
 
@@ -71,9 +72,17 @@ class StoredMatrix:
     def __init__(self, *, lasting: bool) -> None:
         self._lasting = lasting
         self._kept: tuple[Pointer, Layout, Layout | None] | None = None
+        self._dual_diagonal: Floats | None = None
 
-    def handle(self, a: Layout, j: Layout | None) -> Pointer:
+    def handle(self, a: Layout, j: Layout | None, dual_diagonal: ArrayLike | None) -> Pointer:
         """A handle for `a` on the null space of `j`, valid until the next call."""
+        if dual_diagonal is not None and j is None:
+            raise ArgumentError("`dual_diagonal` needs `constraints`")
+        c = (
+            as_diagonal(dual_diagonal, "`dual_diagonal`", j.shape[0])
+            if j and dual_diagonal is not None
+            else None
+        )
         # Taken out first, so that an exception leaves nothing half updated.
         kept, self._kept = self._kept, None
         kept_j = None
@@ -87,5 +96,17 @@ class StoredMatrix:
         elif kept_j or j:
             j = j.copy() if self._lasting and j else j
             _constrain(handle, j)
-        self._kept = handle, a, j
+        borrowed = ffi.NULL if c is None or c.size == 0 else address(c)
+        require_ok(lib.pdcert_matrix_set_dual_diagonal(handle, borrowed))
+        self._kept, self._dual_diagonal = (handle, a, j), c
         return handle
+
+    def right_sides(self, b: ArrayLike) -> tuple[Pointer, Floats]:
+        """The last handle, and a copy of `b` in which its system can be solved."""
+        if self._kept is None:
+            raise ArgumentError("there is no definite matrix to solve with: run on a stored matrix first")
+        handle, a, j = self._kept
+        x, rows = np.array(as_doubles(b, "`b`"), order="F"), a.shape[1] + (j.shape[0] if j else 0)
+        if x.ndim not in (1, 2) or x.shape[0] != rows:
+            raise ArgumentError(f"`b` must have shape ({rows},) or ({rows}, k), but has shape {x.shape}")
+        return handle, x

@@ -3,14 +3,17 @@
 use super::driver::Driver;
 use super::examine::decide;
 use super::forced::run_forced;
-use super::route::Format;
+use super::step;
 use super::trials::find_shift;
+use crate::decide::step::Sides;
 use crate::error::Step;
+use crate::factor::Factored;
 use crate::factor::band::BandFactors;
 use crate::factor::dense::{DenseFactors, DenseMemory};
 use crate::factor::sparse::{SparseFactors, SparseMemory};
 use crate::outcome::Finding;
 use crate::run::{Goal, Run};
+use crate::storage::Visitor;
 use crate::storage::band::shape::Band;
 use crate::storage::dense::Array;
 use crate::storage::sparse::pattern::Pattern;
@@ -55,68 +58,81 @@ impl Stored {
         }
     }
 
-    /// Pursues `run.goal`. The sizes of the solver and of `values` have been checked.
-    pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<()> {
-        match self {
-            Self::Band(band) => run_band(run, band, values),
+    /// Pursues `run.goal`. Returns the last factorization, if it is of the matrix that was found definite or repaired.
+    pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<Option<Factored>> {
+        let shortcut = match (run.options.method, run.goal) {
+            (Method::Bisection | Method::Ladder | Method::Cg, _) => Shortcut::Never,
+            (_, Goal::Shift) => Shortcut::Negative,
+            (_, Goal::Verdict) => Shortcut::NegativeOrZero,
+        };
+        self.with_driver(run, values, shortcut, pursue)
+    }
+
+    /// The solutions for A − margin·I + shift·I, given what `run` returned for it.
+    pub fn solve(
+        &mut self,
+        run: &mut Run,
+        values: &[f64],
+        (shift, factored): (f64, &mut Option<Factored>),
+        sides: &Sides,
+    ) -> Step<Vec<f64>> {
+        self.with_driver(run, values, Shortcut::Never, |driver| step::solve(driver, shift, factored, sides))
+    }
+
+    fn with_driver<T>(
+        &mut self,
+        run: &mut Run,
+        values: &[f64],
+        shortcut: Shortcut,
+        body: impl FnOnce(&mut Driver) -> Step<T>,
+    ) -> Step<T> {
+        let (band, values) = match self {
+            Self::Band(band) => (&*band, values),
             Self::Dense(array, kept) => {
                 require_one_process(run, "dense")?;
-                let mut format =
-                    DenseFactors::new(run.space, Array { values, ..*array }, run.options.tolerance, kept)?;
-                pursue(run, &mut format)
+                let array = Array { values, ..*array };
+                let mut format = DenseFactors::new(run.space, array, run.options.tolerance, kept)?;
+                return body(&mut Driver::new(run, &mut format));
             }
-            Self::Sparse(sparse) => run_sparse(run, sparse, values),
-        }
+            Self::Sparse(sparse) => {
+                require_one_process(run, "sparse")?;
+                let values = Values::new(&sparse.pattern, values, run.options.tolerance, &mut sparse.merged)?;
+                let Some(thin) = sparse.thin.as_mut().filter(|_| values.accuracy == Accuracy::Exact) else {
+                    let matrix = ScaledSparse::new(values, &mut sparse.entries, shortcut);
+                    return body(&mut Driver::new(
+                        run,
+                        &mut SparseFactors { matrix, kept: &mut sparse.factors },
+                    ));
+                };
+                thin.load(&sparse.pattern, values.slots)?
+            }
+        };
+        let part = band.part(run.space, values)?;
+        let mut format = BandFactors::new(run.space, &part)?;
+        body(&mut Driver::new(run, &mut format))
     }
 
-    /// Checks the values as `run` does, and visits each position (row ≥ column) of the lower
-    /// triangle once, with duplicates summed, in an order that depends on the structure alone.
-    pub fn lower_entries(
-        &mut self,
-        values: &[f64],
-        tolerance: f64,
-        visit: &mut dyn FnMut(usize, usize, f64),
-    ) -> Result<(), Error> {
+    /// Checks the values as `run` does, and visits each entry of one triangle, with duplicates summed. A dense
+    /// or band array's zeros are left out.
+    pub fn entries(&mut self, values: &[f64], tolerance: f64, visit: Visitor) -> Result<Accuracy, Error> {
         match self {
-            Self::Band(band) => band.lower_entries(values, visit),
-            Self::Dense(array, _) => Array { values, ..*array }.lower_entries(tolerance, visit),
+            Self::Band(band) => band.nonzeros(values, visit).map(|()| Accuracy::Exact),
+            Self::Dense(array, _) => Array { values, ..*array }.entries(tolerance, visit),
             Self::Sparse(sparse) => Values::new(&sparse.pattern, values, tolerance, &mut sparse.merged)
-                .map(|values| values.lower_entries(visit)),
+                .map(|values| values.entries(visit)),
         }
     }
 }
 
-fn run_band(run: &mut Run, band: &Band, values: &[f64]) -> Step<()> {
-    let part = band.part(run.space, values)?;
-    let mut format = BandFactors::new(run.space, &part)?;
-    pursue(run, &mut format)
-}
-
-fn run_sparse(run: &mut Run, sparse: &mut Sparse, values: &[f64]) -> Step<()> {
-    require_one_process(run, "sparse")?;
-    let values = Values::new(&sparse.pattern, values, run.options.tolerance, &mut sparse.merged)?;
-    if let Some(thin) = sparse.thin.as_mut().filter(|_| values.accuracy == Accuracy::Exact) {
-        let (band, values) = thin.load(&sparse.pattern, values.slots)?;
-        return run_band(run, band, values);
+fn pursue(driver: &mut Driver) -> Step<Option<Factored>> {
+    if driver.run.space.ranks.global_rows() == 0 {
+        driver.run.finding = Finding::EMPTY;
+        return Ok(None);
     }
-    let shortcut = match (run.options.method, run.goal) {
-        (Method::Bisection | Method::Ladder | Method::Cg, _) => Shortcut::Never,
-        (_, Goal::Shift) => Shortcut::Negative,
-        (_, Goal::Verdict) => Shortcut::NegativeOrZero,
-    };
-    let matrix = ScaledSparse::new(values, &mut sparse.entries, shortcut);
-    pursue(run, &mut SparseFactors { matrix, kept: &mut sparse.factors })
-}
-
-fn pursue(run: &mut Run, format: &mut dyn Format) -> Step<()> {
-    if run.space.ranks.global_rows() == 0 {
-        run.finding = Finding::EMPTY;
-        return Ok(());
-    }
-    let driver = &mut Driver::new(run, format);
     match (driver.run.options.method, driver.run.goal) {
-        (Method::Bisection | Method::Ladder | Method::Cg, _) => run_forced(driver),
-        (_, Goal::Verdict) => decide(driver),
-        (_, Goal::Shift) => find_shift(driver),
+        (Method::Bisection | Method::Ladder | Method::Cg, _) => return run_forced(driver).map(|()| None),
+        (_, Goal::Verdict) => decide(driver)?,
+        (_, Goal::Shift) => find_shift(driver)?,
     }
+    Ok(driver.facts.factor.filter(|_| driver.run.finding.shift == Some(driver.facts.repair)))
 }

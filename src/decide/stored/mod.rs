@@ -11,6 +11,7 @@ mod formats;
 mod iterate;
 mod route;
 mod screen;
+mod step;
 mod trials;
 mod witness;
 

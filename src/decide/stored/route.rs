@@ -1,10 +1,12 @@
 //! The choice of route: how long CG may try before a factorization. Only speed depends on it.
 
+use crate::error::Step;
 use crate::factor::band::BandFactors;
 use crate::factor::dense::DenseFactors;
 use crate::factor::sparse::SparseFactors;
 use crate::factor::sparse::cost::{factoring_time, ordering_time};
 use crate::factor::{Cholesky, ShiftedLu};
+use crate::kernel::Space;
 use crate::proof::ErrorBound;
 use crate::storage::sparse::graph::Graph;
 use crate::storage::sparse::pattern::Pattern;
@@ -34,6 +36,12 @@ pub(crate) trait Format: Cholesky + ErrorBound + ShiftedLu {
         false
     }
 
+    /// Readies the selected view for products after its run has ended. Returns a bound on its norm, and
+    /// whether a factor that the run has `left` is still there.
+    fn resume(&mut self, space: &mut Space, left: bool) -> Step<(f64, bool)> {
+        Ok((self.matrix().screen(space)?.norm, left && !self.factors_first()))
+    }
+
     fn steps_before_ordering(&mut self) -> Result<u64, Error> {
         Ok(0)
     }
@@ -43,7 +51,12 @@ pub(crate) trait Format: Cholesky + ErrorBound + ShiftedLu {
     }
 }
 
-impl Format for DenseFactors<'_> {}
+impl Format for DenseFactors<'_> {
+    /// A screen would overwrite the factor.
+    fn resume(&mut self, space: &mut Space, left: bool) -> Step<(f64, bool)> {
+        Ok((if left { self.recall_screen() } else { self.matrix().screen(space)?.norm }, left))
+    }
+}
 
 impl Format for BandFactors<'_> {
     fn factors_first(&self) -> bool {

@@ -26,6 +26,8 @@ pub(crate) struct DenseMemory {
     factor: Option<Factor>,
     /// A vector for the screen and the matvec.
     spare: Vec<f64>,
+    /// `uneven` and `norm` from the last screen.
+    screened: (bool, f64),
 }
 
 pub(crate) struct DenseFactors<'a> {
@@ -33,6 +35,7 @@ pub(crate) struct DenseFactors<'a> {
     pub balance: &'a mut Balance,
     pub factor: &'a mut Factor,
     spare: &'a mut [f64],
+    screened: &'a mut (bool, f64),
     tolerance: f64,
     /// Whether the two triangles of a full array differ, within what is allowed.
     uneven: bool,
@@ -46,7 +49,7 @@ pub(crate) struct DenseFactors<'a> {
 
 impl<'a> DenseFactors<'a> {
     pub fn new(space: &mut Space, array: Array<'a>, tolerance: f64, kept: &'a mut DenseMemory) -> Step<Self> {
-        let DenseMemory { balance, factor, spare } = kept;
+        let DenseMemory { balance, factor, spare, screened } = kept;
         space.reserve(&mut [spare])?;
         let factor = match factor {
             Some(factor) => factor,
@@ -57,12 +60,19 @@ impl<'a> DenseFactors<'a> {
             balance,
             factor,
             spare,
+            screened,
             tolerance,
             uneven: false,
             loaded: false,
             norm: 0.0,
             lu: None,
         })
+    }
+
+    /// Takes over what an earlier run's screen has found of the same view, and returns the norm.
+    pub fn recall_screen(&mut self) -> f64 {
+        (self.uneven, self.norm) = *self.screened;
+        self.norm
     }
 
     /// The norm of the difference between S − σI and the doubles that stand for it.
@@ -106,6 +116,7 @@ impl ScaledMatrix for DenseFactors<'_> {
             self.array.require_symmetric(self.tolerance)?;
         }
         (self.uneven, self.loaded, self.norm) = (uneven, true, screening.norm);
+        *self.screened = (uneven, screening.norm);
         Ok(screening)
     }
 

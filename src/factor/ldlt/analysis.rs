@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::buffer::{Buffer, indices};
-use super::graph::{Graph, NONE, bucket, match_weak_rows};
-use super::tree::{Tree, inverse};
-use super::{Pattern, Values, ordering};
+use super::graph::{Adjacency, NONE, bucket, match_weak_rows};
+use super::input::{Sparsity, SplitValues};
+use super::ordering;
+use super::tree::{EliminationTree, inverse};
 use crate::Error;
 use crate::kernel::memory;
 
@@ -42,7 +43,7 @@ pub(super) struct Node<'a> {
 }
 
 /// All that follows from the pattern. Fronts are in a postorder.
-pub(crate) struct Analysis {
+pub(crate) struct AssemblyTree {
     pub(super) n: usize,
     pub(super) slots: usize,
     /// For each front and one more: where its rows start, its pivots and its children.
@@ -53,11 +54,11 @@ pub(crate) struct Analysis {
     pub(super) spans: Vec<Span>,
 }
 
-impl Analysis {
+impl AssemblyTree {
     /// With `typical` values, equilibrated, rows that are likely to form 2 by 2 pivots stay together.
-    pub fn new(pattern: Pattern, typical: Option<Values<f64>>) -> Result<Self, Error> {
+    pub fn new(pattern: Sparsity, typical: Option<SplitValues<f64>>) -> Result<Self, Error> {
         pattern.check()?;
-        let (n, graph) = (pattern.rows(), Graph::new(pattern)?);
+        let (n, graph) = (pattern.rows(), Adjacency::new(pattern)?);
         let mut partner = indices(n)?;
         partner.fill(NONE);
         if let Some(values) = typical {
@@ -71,7 +72,12 @@ impl Analysis {
     }
 
     /// `front_of` gives the front of each node of the tree.
-    fn lay_out(pattern: Pattern, tree: &Tree, count: usize, front_of: &[u32]) -> Result<Self, Error> {
+    fn lay_out(
+        pattern: Sparsity,
+        tree: &EliminationTree,
+        count: usize,
+        front_of: &[u32],
+    ) -> Result<Self, Error> {
         let (pivot_start, pivots) =
             bucket(count, || front_of.iter().copied().zip(tree.order.iter().copied()))?;
         let (n, position) = (pivots.len(), inverse(&pivots)?);
@@ -125,6 +131,12 @@ impl Analysis {
         Node { rows: &self.rows.as_slice()[start..self.fronts[f + 1][0]], pivots, children, entries }
     }
 
+    /// About the operations of a factorization.
+    pub fn flops(&self) -> f64 {
+        let nodes = (0..self.fronts.len() - 1).map(|f| self.node(f));
+        nodes.flat_map(|node| (0..node.pivots).map(move |k| ((node.rows.len() - k) as f64).powi(2))).sum()
+    }
+
     /// Divides the fronts by the tree alone, so that the number of threads changes no result.
     fn split(&self, parent: &[u32]) -> Result<Vec<Span>, Error> {
         let count = parent.len();
@@ -169,7 +181,7 @@ impl Analysis {
 }
 
 /// The tree of the better order in which partners are adjacent.
-fn order(graph: &Graph, partner: &[u32]) -> Result<Tree, Error> {
+fn order(graph: &Adjacency, partner: &[u32]) -> Result<EliminationTree, Error> {
     let n = graph.nodes();
     let (mut groups, mut group_of) = (Buffer::default(), indices(n)?);
     groups.spare(n)?;
@@ -184,7 +196,7 @@ fn order(graph: &Graph, partner: &[u32]) -> Result<Tree, Error> {
         let rows =
             order.iter().flat_map(|&group| groups.as_slice()[group as usize]).filter(|&row| row != NONE);
         group_of.iter_mut().zip(rows).for_each(|(place, row)| *place = row);
-        Tree::new(graph, &group_of)
+        EliminationTree::new(graph, &group_of)
     };
     let by_degree = ordering::minimum_degree(&quotient)?;
     let tree = tree_of(&by_degree)?;
@@ -197,7 +209,7 @@ fn order(graph: &Graph, partner: &[u32]) -> Result<Tree, Error> {
 
 /// Merges nodes into their parents where that adds few zeros. Returns the number of fronts, and the
 /// front of each node.
-fn amalgamate(tree: &Tree, partner: &[u32]) -> Result<(usize, Vec<u32>), Error> {
+fn amalgamate(tree: &EliminationTree, partner: &[u32]) -> Result<(usize, Vec<u32>), Error> {
     let n = tree.order.len();
     let (mut width, mut front_of) = (indices(n)?, indices(n)?);
     let mut zeros = memory::zeros::<f64>(n, "the assembly tree")?;

@@ -6,7 +6,7 @@
 //! from its entry of LD by at most 2u·|L||D| for a 1 by 1 pivot, and by 16κu·|L||D| for a block whose
 //! determinant cancels by the factor κ. docs/proofs.md derives both.
 
-use super::multifrontal::Part;
+use super::multifrontal::SpanFactor;
 use super::pivot::{Pivot, SMALLEST};
 use super::real::Real;
 use super::solve::sum_of;
@@ -22,7 +22,7 @@ const UNDERFLOW: f64 = 1e-100;
 /// of the tallest front. Columns were dropped if no entry exceeded `negligible`.
 #[inline(always)]
 pub(super) fn row_errors<T: Real>(
-    parts: &[Part<T>],
+    parts: &[SpanFactor<T>],
     negligible: f64,
     errors: &mut [f64],
     terms: &mut [[f64; 2]],

@@ -69,9 +69,6 @@ impl<T: Zeroable> Buffer<T> {
     }
 }
 
-// SAFETY: all bits zero are valid in each element.
-unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
-
 pub(super) fn indices(len: usize) -> Result<Vec<u32>, Error> {
     memory::zeros(len, "the analysis of an indefinite factorization")
 }

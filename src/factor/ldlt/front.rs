@@ -20,7 +20,7 @@ const BLOCK: usize = 128;
 const THREADED: usize = 2_000_000;
 
 /// The values overflowed, or a reused pivot is singular.
-pub(super) struct Breakdown;
+pub(super) struct BadPivot;
 
 /// The lower triangle of a front, by columns. If `TINY` is not 0 it is the stride, and each pivot
 /// updates whole columns at once, in loops of a fixed length. What lies above the diagonal is never used.
@@ -141,11 +141,11 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
 
     /// Eliminates row j, alone or with the fully summed row of its largest entry, if that is stable.
     #[inline(always)]
-    fn attempt(&mut self, j: usize, rule: Pivoting) -> Result<bool, Breakdown> {
+    fn attempt(&mut self, j: usize, rule: Pivoting) -> Result<bool, BadPivot> {
         let (k, a) = (self.pending.end, self.fetch(j, 0));
         let most = self.largest(0);
         if !(most + a.magnitude()).is_finite() {
-            return Err(Breakdown);
+            return Err(BadPivot);
         }
         let negligible = most.max(a.magnitude()) <= rule.negligible;
         if negligible || a.magnitude() >= rule.threshold * most && a.magnitude() > rule.negligible {
@@ -182,7 +182,7 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
 
     /// Takes stable pivots until none is left, and returns their number.
     #[inline(always)]
-    pub fn search(&mut self, rule: Pivoting) -> Result<usize, Breakdown> {
+    pub fn search(&mut self, rule: Pivoting) -> Result<usize, BadPivot> {
         let (summed, mut candidate, mut refusals) = (self.pivots.len(), 0, 0);
         while self.pending.end < summed {
             if refusals == summed - self.pending.end {
@@ -191,7 +191,7 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
                 }
                 // A root has a pivot, but pending updates give an entry two roundings that may hide it.
                 if TINY > 0 || self.pending.is_empty() {
-                    return Err(Breakdown);
+                    return Err(BadPivot);
                 }
                 self.update_summed();
                 refusals = 0;
@@ -209,19 +209,19 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
 
     /// Takes all fully summed rows in their order, in blocks of the sizes that `pivots` has.
     #[inline(always)]
-    pub fn replay(&mut self, rule: Pivoting) -> Result<usize, Breakdown> {
+    pub fn replay(&mut self, rule: Pivoting) -> Result<usize, BadPivot> {
         while let Some(pivot) = self.pivots.get(self.pending.end) {
             let (k, size) = (self.pending.end, pivot.size);
             let a = self.fetch(k, 0);
             if size == 2 {
                 let (b, c) = (self.w[self.slot(0) + k + 1], self.fetch(k + 1, 1));
-                self.take_pair(Pivot::pair(a, b, c).ok_or(Breakdown)?);
+                self.take_pair(Pivot::pair(a, b, c).ok_or(BadPivot)?);
             } else if a.magnitude() > rule.negligible && a.magnitude().is_finite() {
                 self.take_single(Pivot::single(a));
             } else if a.magnitude() <= rule.negligible && self.largest(0) <= rule.negligible {
                 self.take_single(Pivot::ZERO);
             } else {
-                return Err(Breakdown);
+                return Err(BadPivot);
             }
             if TINY == 0 && self.pending.len() >= PANEL {
                 self.update_summed();

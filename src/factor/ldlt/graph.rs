@@ -1,7 +1,7 @@
 //! The graph of a symmetric matrix, and the pairs of rows that are likely to be 2 by 2 pivots.
 
 use super::buffer::indices;
-use super::{Pattern, Values};
+use super::input::{Sparsity, SplitValues};
 use crate::Error;
 use crate::kernel::memory;
 
@@ -11,7 +11,7 @@ pub(super) const NONE: u32 = u32::MAX;
 /// A diagonal entry under this share of its row's largest seldom passes as a pivot alone.
 const WEAK: f64 = 0.1;
 
-pub(super) struct Graph {
+pub(super) struct Adjacency {
     pub start: Vec<u32>,
     pub neighbours: Vec<u32>,
 }
@@ -36,8 +36,8 @@ pub(super) fn bucket<T: memory::Zeroable, I: Iterator<Item = (u32, T)>>(
     Ok((start, sorted))
 }
 
-impl Graph {
-    pub fn new(pattern: Pattern) -> Result<Self, Error> {
+impl Adjacency {
+    pub fn new(pattern: Sparsity) -> Result<Self, Error> {
         let n = pattern.rows();
         let (start, neighbours) = bucket(n, || pattern.couplings().flat_map(|[i, j, _]| [(i, j), (j, i)]))?;
         let graph = Self { start, neighbours };
@@ -97,7 +97,7 @@ impl Graph {
 }
 
 /// A greedy matching among the rows with weak diagonals, along large entries: each row's partner, or `NONE`.
-pub(super) fn match_weak_rows(pattern: Pattern, values: Values<f64>) -> Result<Vec<u32>, Error> {
+pub(super) fn match_weak_rows(pattern: Sparsity, values: SplitValues<f64>) -> Result<Vec<u32>, Error> {
     let n = pattern.rows();
     let mut largest = memory::zeros::<f64>(n, "the analysis of an indefinite factorization")?;
     pattern.couplings().for_each(|[i, j, slot]| {

@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use super::Values;
-use super::analysis::{Analysis, Node};
+use super::analysis::{AssemblyTree, Node};
 use super::buffer::{Buffer, indices};
-use super::front::{Breakdown, DEPTH, Front};
+use super::front::{BadPivot, DEPTH, Front};
+use super::input::SplitValues;
 use super::pivot::{Pivot, Pivoting};
 use super::real::Real;
 use crate::Error;
@@ -16,35 +16,35 @@ use crate::kernel::{Space, vectorized};
 const TINY: usize = 8;
 const SMALL: usize = 16;
 
-pub(super) enum Failure {
+pub(super) enum FrontFailure {
     Breakdown,
     Error(Error),
 }
 
-impl From<Error> for Failure {
+impl From<Error> for FrontFailure {
     fn from(error: Error) -> Self {
         Self::Error(error)
     }
 }
 
-impl From<Breakdown> for Failure {
-    fn from(_: Breakdown) -> Self {
+impl From<BadPivot> for FrontFailure {
+    fn from(_: BadPivot) -> Self {
         Self::Breakdown
     }
 }
 
 /// One factorization's input.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a, T> {
-    pub analysis: &'a Analysis,
-    pub values: Values<'a, T>,
+pub(super) struct FrontalInput<'a, T> {
+    pub analysis: &'a AssemblyTree,
+    pub values: SplitValues<'a, T>,
     pub rule: Pivoting,
     /// Whether to keep the rows and the block sizes that the fronts have.
     pub replay: bool,
 }
 
 /// The part of the factor that a span of fronts has made.
-pub(super) struct Part<T> {
+pub(super) struct SpanFactor<T> {
     /// The rows and the pivots of each front.
     pub shapes: Buffer<[u32; 2]>,
     /// Each front's rows, its pivots first.
@@ -54,7 +54,7 @@ pub(super) struct Part<T> {
     pub d: Buffer<Pivot<T>>,
 }
 
-impl<T> Default for Part<T> {
+impl<T> Default for SpanFactor<T> {
     fn default() -> Self {
         Self {
             shapes: Buffer::default(),
@@ -94,7 +94,7 @@ impl<T: Real> Stack<T> {
 }
 
 /// One thread's workspace.
-pub(super) struct Worker<T> {
+pub(super) struct FrontWorker<T> {
     pub stack: Stack<T>,
     /// The place of each of the current front's rows in it.
     place: Vec<u32>,
@@ -131,7 +131,7 @@ fn pack<T: Real, const FIXED: usize>(
     Ok(())
 }
 
-impl<T: Real> Worker<T> {
+impl<T: Real> FrontWorker<T> {
     pub fn new(n: usize) -> Result<Self, Error> {
         let (places, front, w) = Default::default();
         Ok(Self { stack: Stack::default(), place: indices(n)?, places, front, w })
@@ -140,11 +140,11 @@ impl<T: Real> Worker<T> {
     /// Factors consecutive fronts, whose earlier children's blocks must be on the stack.
     pub fn factor(
         &mut self,
-        job: Job<T>,
+        job: FrontalInput<T>,
         fronts: Range<usize>,
-        part: &mut Part<T>,
+        part: &mut SpanFactor<T>,
         mut space: Option<&mut Space>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), FrontFailure> {
         (part.shapes.len, part.rows.len, part.l.len, part.d.len) = (0, 0, 0, 0);
         if !job.replay {
             part.reserve(fronts.clone().map(|f| job.analysis.node(f)))?;
@@ -157,9 +157,11 @@ impl<T: Real> Worker<T> {
                     let shape =
                         if job.replay { part.shapes.spare(1)?[0] } else { self.list_rows(node, part)? };
                     let shape = shape.map(|count| count as usize);
-                    if shape[0] <= TINY {
+                    // Whole columns are cheap only in vector registers.
+                    let vectors = size_of::<T>() == size_of::<f64>();
+                    if vectors && shape[0] <= TINY {
                         self.eliminate::<TINY>(job, node, shape, part, None)?;
-                    } else if shape[0] <= SMALL {
+                    } else if vectors && shape[0] <= SMALL {
                         self.eliminate::<SMALL>(job, node, shape, part, None)?;
                     } else {
                         self.eliminate::<0>(job, node, shape, part, space.as_deref_mut())?;
@@ -173,7 +175,7 @@ impl<T: Real> Worker<T> {
     /// Writes a front's rows above the top of `part`: its own pivots, those that its children delayed,
     /// and the rest. Returns their number, and that of the fully summed ones.
     #[inline(always)]
-    fn list_rows(&self, node: Node, part: &mut Part<T>) -> Result<[u32; 2], Error> {
+    fn list_rows(&self, node: Node, part: &mut SpanFactor<T>) -> Result<[u32; 2], Error> {
         let children = &self.stack.shapes.as_slice()[self.stack.shapes.len - node.children..];
         let delayed: usize = children.iter().map(|shape| shape[1] as usize).sum();
         let (rows, summed) = (part.rows.spare(node.rows.len() + delayed)?, node.pivots + delayed);
@@ -195,12 +197,12 @@ impl<T: Real> Worker<T> {
     #[inline(always)]
     fn eliminate<const FIXED: usize>(
         &mut self,
-        job: Job<T>,
+        job: FrontalInput<T>,
         node: Node,
         [size, summed]: [usize; 2],
-        part: &mut Part<T>,
+        part: &mut SpanFactor<T>,
         space: Option<&mut Space>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), FrontFailure> {
         // An odd number of cache lines keeps the columns from competing for the same sets.
         let stride = if FIXED > 0 { FIXED } else { size.next_multiple_of(8) | 8 };
         let values = self.front.spare(if FIXED > 0 { FIXED * (FIXED + 2) } else { stride * size })?;
@@ -260,7 +262,7 @@ impl<T: Real> Worker<T> {
     }
 }
 
-impl<T: Real> Part<T> {
+impl<T: Real> SpanFactor<T> {
     /// Makes room for these fronts, and half as much again for delays, which is touched only if used.
     fn reserve<'a>(&mut self, nodes: impl ExactSizeIterator<Item = Node<'a>>) -> Result<(), Error> {
         self.shapes.spare(nodes.len())?;

@@ -5,14 +5,14 @@ use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
 use super::buffer::indices;
-use super::graph::{Graph, NONE};
+use super::graph::{Adjacency, NONE};
 use crate::kernel::memory;
 use crate::{Error, ErrorKind};
 
 /// Minimum degree orders a smaller component as well as dissection does.
 const FEWEST_DISSECTED: usize = 1000;
 
-pub(super) fn minimum_degree(graph: &Graph) -> Result<Vec<u32>, Error> {
+pub(super) fn minimum_degree(graph: &Adjacency) -> Result<Vec<u32>, Error> {
     let (n, links) = (graph.nodes(), graph.neighbours.len());
     let shortage = || Error::new(ErrorKind::Memory, "not enough memory to order the matrix");
     // faer counts its workspace of 2.4 indices a link in 31 bits.
@@ -31,7 +31,7 @@ pub(super) fn minimum_degree(graph: &Graph) -> Result<Vec<u32>, Error> {
 
 /// Nested dissection of each large component. feral-metis is slow on many components and on dense
 /// rows, so leaves and small components come first and dense rows last, as they are in `fallback`.
-pub(super) fn nested_dissection(graph: &Graph, fallback: &[u32]) -> Result<Vec<u32>, Error> {
+pub(super) fn nested_dissection(graph: &Adjacency, fallback: &[u32]) -> Result<Vec<u32>, Error> {
     let n = graph.nodes();
     // The rule by which minimum degree sets rows aside.
     let dense = |node: u32| graph.of(node).len() as f64 > 10.0 * (n as f64).sqrt();
@@ -71,7 +71,7 @@ pub(super) fn nested_dissection(graph: &Graph, fallback: &[u32]) -> Result<Vec<u
 }
 
 /// `None` if feral-metis gives no permutation, or might run out of memory, which it cannot report.
-fn dissect(graph: Graph) -> Option<Vec<i32>> {
+fn dissect(graph: Adjacency) -> Option<Vec<i32>> {
     let n = graph.nodes();
     // Its coarser graphs take some 100 bytes a link.
     drop(memory::zeros::<u8>(100 * (graph.neighbours.len() + n), "").ok()?);

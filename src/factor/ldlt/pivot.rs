@@ -1,7 +1,7 @@
 //! The blocks of D, and the tests that a block must pass.
 
-use super::Inertia;
 use super::real::Real;
+use crate::Inertia;
 use crate::kernel::memory::Zeroable;
 
 /// A pivot is at least this, and a determinant between its cube and the reciprocal of that, which keeps

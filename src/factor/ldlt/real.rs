@@ -7,7 +7,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::kernel::memory::Zeroable;
-use crate::kernel::{UNIT_ROUNDOFF, vectorized};
+use crate::kernel::{UNIT_ROUNDOFF, two_sum, vectorized};
 
 /// Under this many multiplications, plain loops are faster than two calls of faer.
 const SHORT_PRODUCT: usize = 3000;
@@ -135,9 +135,15 @@ impl DoubleDouble {
     /// a + b, exactly.
     #[inline(always)]
     fn sum(a: f64, b: f64) -> Self {
-        let sum = a + b;
-        let from_b = sum - a;
-        Self(sum, (a - (sum - from_b)) + (b - from_b))
+        let (sum, lost) = two_sum(a, b);
+        Self(sum, lost)
+    }
+
+    /// The sum with a double, to within 2u²: their DWPlusFP.
+    #[inline(always)]
+    pub fn plus(self, term: f64) -> Self {
+        let high = Self::sum(self.0, term);
+        Self::ordered_sum(high.0, self.1 + high.1)
     }
 
     /// a + b, exactly, if the exponent of a is not the lesser.

@@ -1,40 +1,19 @@
 //! Ruiz's equilibration by powers of two. It works on exponents, so that no scale can overflow.
 
-use super::{Pattern, Values};
+use super::input::{Sparsity, SplitValues};
 use crate::Error;
-use crate::kernel::{memory, power_of_two};
+use crate::kernel::{NO_EXPONENT, exponent, memory};
 
-/// The exponent of 0: so low that no scaling brings it near that of a number.
-pub(crate) const NO_EXPONENT: i32 = -(1 << 28);
 /// Each pass halves the distance to the goal, which starts under 2^13.
 const PASSES: usize = 16;
 
-/// ⌊log₂|x|⌋ for a finite x, or `NO_EXPONENT`.
-#[inline(always)]
-pub(crate) fn exponent(x: f64) -> i32 {
-    let bits = x.abs().to_bits();
-    match (bits >> 52) as i32 {
-        0 if bits == 0 => NO_EXPONENT,
-        0 => bits.ilog2() as i32 - 1074,
-        biased => biased - 1023,
-    }
-}
-
-/// x·2^exponent, which is exact unless the result leaves the normal range.
-#[inline(always)]
-pub(crate) fn scaled(x: f64, exponent: i32) -> f64 {
-    if exponent.unsigned_abs() <= 1022 {
-        return x * power_of_two(exponent);
-    }
-    // Beyond this, every double becomes 0 or infinite.
-    let exponent = exponent.clamp(-2400, 2400);
-    let third = power_of_two(exponent / 3);
-    x * third * third * power_of_two(exponent - exponent / 3 * 2)
-}
-
 /// Changes `scales` until the largest |aᵢⱼ|·2^(sᵢ + sⱼ) of each row that is not zero lies in [1/2, 2).
 /// Many scalings do that, and the one found is near the given one, whose entries must be under 2^12.
-pub(crate) fn equilibrate(pattern: Pattern, values: Values<f64>, scales: &mut [i32]) -> Result<(), Error> {
+pub(crate) fn equilibrate(
+    pattern: Sparsity,
+    values: SplitValues<f64>,
+    scales: &mut [i32],
+) -> Result<(), Error> {
     pattern.check()?;
     values.check(pattern.rows(), pattern.row.len())?;
     if scales.len() != pattern.rows() || scales.iter().any(|scale| scale.unsigned_abs() >= 1 << 12) {

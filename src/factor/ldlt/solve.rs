@@ -1,6 +1,6 @@
 //! Substitution with L, D and Lᵀ, in the matrix's own numbering.
 
-use super::multifrontal::{Part, trapezoid};
+use super::multifrontal::{SpanFactor, trapezoid};
 use super::pivot::Pivot;
 use super::real::Real;
 
@@ -11,46 +11,46 @@ const LANES: usize = 8;
 
 /// One front's part of the factor.
 #[derive(Clone, Copy)]
-pub(super) struct Panel<'a, T> {
+pub(super) struct Trapezoid<'a, T> {
     pub rows: &'a [u32],
     pub d: &'a [Pivot<T>],
     l: &'a [T],
 }
 
 /// The panels of a part, from either end.
-pub(super) struct Panels<'a, T> {
+pub(super) struct Trapezoids<'a, T> {
     shapes: std::slice::Iter<'a, [u32; 2]>,
-    rest: Panel<'a, T>,
+    rest: Trapezoid<'a, T>,
 }
 
-impl<T: Real> Part<T> {
+impl<T: Real> SpanFactor<T> {
     #[inline(always)]
-    pub fn panels(&self) -> Panels<'_, T> {
-        let rest = Panel { rows: self.rows.as_slice(), d: self.d.as_slice(), l: self.l.as_slice() };
-        Panels { shapes: self.shapes.as_slice().iter(), rest }
+    pub fn panels(&self) -> Trapezoids<'_, T> {
+        let rest = Trapezoid { rows: self.rows.as_slice(), d: self.d.as_slice(), l: self.l.as_slice() };
+        Trapezoids { shapes: self.shapes.as_slice().iter(), rest }
     }
 }
 
-impl<'a, T> Iterator for Panels<'a, T> {
-    type Item = Panel<'a, T>;
+impl<'a, T> Iterator for Trapezoids<'a, T> {
+    type Item = Trapezoid<'a, T>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let &[size, width] = self.shapes.next()?;
         let (size, width, rest) = (size as usize, width as usize, &mut self.rest);
         let (rows, d) = (rest.rows.split_off(..size)?, rest.d.split_off(..width)?);
-        Some(Panel { rows, d, l: rest.l.split_off(..trapezoid(size, width))? })
+        Some(Trapezoid { rows, d, l: rest.l.split_off(..trapezoid(size, width))? })
     }
 }
 
-impl<T> DoubleEndedIterator for Panels<'_, T> {
+impl<T> DoubleEndedIterator for Trapezoids<'_, T> {
     #[inline(always)]
     fn next_back(&mut self) -> Option<Self::Item> {
         let &[size, width] = self.shapes.next_back()?;
         let (size, width, rest) = (size as usize, width as usize, &mut self.rest);
         let (rows, d) =
             (rest.rows.split_off(rest.rows.len() - size..)?, rest.d.split_off(rest.d.len() - width..)?);
-        Some(Panel { rows, d, l: rest.l.split_off(rest.l.len() - trapezoid(size, width)..)? })
+        Some(Trapezoid { rows, d, l: rest.l.split_off(rest.l.len() - trapezoid(size, width)..)? })
     }
 }
 
@@ -76,7 +76,7 @@ pub(super) fn sum_of<T: Copy, S: Real>(x: &[T], y: &[T], term: impl Fn(T, T) -> 
     sum
 }
 
-impl<'a, T: Real> Panel<'a, T> {
+impl<'a, T: Real> Trapezoid<'a, T> {
     /// Column k of L, under the diagonal.
     #[inline(always)]
     pub fn column(&self, k: usize) -> &'a [T] {

@@ -1,22 +1,29 @@
 //! The factors against exact arithmetic, and against matrices whose inertia follows from their form.
 
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rand::{RngExt, SeedableRng};
 
+use super::factors::Factors;
+use super::multifrontal::SpanFactor;
 use super::*;
+use crate::kernel::Space;
+use crate::kernel::{exponent, times_power_of_two as scaled};
+use crate::{ErrorKind, Inertia};
 
 const RULE: Pivoting = Pivoting { threshold: 0.01, negligible: 0.0 };
 
 #[derive(Default)]
-struct Matrix {
+struct Sample {
     start: Vec<u32>,
     row: Vec<u32>,
     couplings: Vec<f64>,
     diagonal: Vec<f64>,
 }
 
-impl Matrix {
+impl Sample {
     /// `column` lists the entries off the diagonal, and returns that on it.
     fn new(n: usize, mut column: impl FnMut(usize, &mut dyn FnMut(usize, f64)) -> f64) -> Self {
         let mut a = Self { start: vec![0], ..Self::default() };
@@ -61,16 +68,16 @@ impl Matrix {
         })
     }
 
-    fn pattern(&self) -> Pattern<'_> {
-        Pattern { start: &self.start, row: &self.row }
+    fn pattern(&self) -> Sparsity<'_> {
+        Sparsity { start: &self.start, row: &self.row }
     }
 
-    fn values(&self) -> Values<'_, f64> {
-        Values { couplings: &self.couplings, diagonal: &self.diagonal }
+    fn values(&self) -> SplitValues<'_, f64> {
+        SplitValues { couplings: &self.couplings, diagonal: &self.diagonal }
     }
 
     fn analyze<T: Real>(&self, paired: bool) -> Ldlt<T> {
-        Ldlt::new(Arc::new(Analysis::new(self.pattern(), paired.then(|| self.values())).unwrap()))
+        Ldlt::new(Arc::new(AssemblyTree::new(self.pattern(), paired.then(|| self.values())).unwrap()))
     }
 
     fn backward_error(&self, x: &[f64], b: &[f64]) -> f64 {
@@ -97,7 +104,7 @@ fn integer<T: Real>(x: T) -> BigInt {
 }
 
 /// Checks the bounds on the rows of LDLᵀ − A.
-fn check_bounds<T: Real>(a: &Matrix, factors: &Factors<T>) {
+fn check_bounds<T: Real>(a: &Sample, factors: &Factors<T>) {
     let n = a.diagonal.len();
     let mut e = vec![vec![BigInt::ZERO; n]; n];
     (0..n).for_each(|i| e[i][i] -= integer(a.diagonal[i]) << (2 * PLACES));
@@ -105,7 +112,7 @@ fn check_bounds<T: Real>(a: &Matrix, factors: &Factors<T>) {
         e[i][j] -= integer(a.couplings[slot]) << (2 * PLACES);
         e[j][i] = e[i][j].clone();
     }
-    for panel in factors.parts.iter().flat_map(Part::panels) {
+    for panel in factors.parts.iter().flat_map(SpanFactor::panels) {
         let mut add = |p: usize, q: usize, d: T| {
             let column = |k: usize| -> Vec<_> {
                 let entries = std::iter::once(T::from(1.0)).chain(panel.column(k).iter().copied());
@@ -144,17 +151,18 @@ fn bounds_hold<T: Real>(cases: u64) {
         let n = if seed % 10 == 0 { random.random_range(50..80) } else { random.random_range(1..24) };
         let density = random.random_range(0.05..0.7);
         let (mut a, negligible) =
-            (Matrix::random(&mut random, n, density), [1e-20, 1e-3][seed as usize % 7 / 6]);
+            (Sample::random(&mut random, n, density), [1e-20, 1e-3][seed as usize % 7 / 6]);
         let rule = Pivoting { threshold: [0.5, 0.01, 1e-8][seed as usize % 3], negligible };
         let mut ldlt = a.analyze::<T>(seed % 4 < 2);
         let diagonal: Vec<T> = a.diagonal.iter().map(|&x| x.into()).collect();
-        let factors = ldlt.factor(&mut space, Values { couplings: &a.couplings, diagonal: &diagonal }, rule);
+        let factors =
+            ldlt.factor(&mut space, SplitValues { couplings: &a.couplings, diagonal: &diagonal }, rule);
         let factors = factors.unwrap().unwrap();
         assert!(factors.largest_multiplier() <= 1.001 / rule.threshold.min(0.49));
         check_bounds(&a, factors);
         a.couplings.iter_mut().for_each(|x| *x *= random.random_range(-1.0..1.0));
         let factors =
-            ldlt.refactor(&mut space, Values { couplings: &a.couplings, diagonal: &diagonal }, rule);
+            ldlt.refactor(&mut space, SplitValues { couplings: &a.couplings, diagonal: &diagonal }, rule);
         reused += u64::from(factors.unwrap().map(|factors| check_bounds(&a, factors)).is_some());
     }
     assert!(reused > cases / 2);
@@ -168,7 +176,7 @@ fn the_error_bound_holds_in_exact_arithmetic() {
 
 #[test]
 fn large_fronts_give_the_inertia_and_the_same_bits_on_any_threads() {
-    let (mut a, n) = (Matrix::control(13), 2 * 13usize.pow(3));
+    let (mut a, n) = (Sample::control(13), 2 * 13usize.pow(3));
     let b: Vec<f64> = (0..2 * n).map(|i| (i as f64).sin()).collect();
     let (mut space, mut solutions) = (Space::new(0), Vec::new());
     for (paired, threads) in [(true, 1), (true, 3), (false, 2)] {
@@ -193,7 +201,7 @@ fn large_fronts_give_the_inertia_and_the_same_bits_on_any_threads() {
 #[test]
 fn dissection_orders_each_node_once_beside_dense_rows_and_many_components() {
     let (side, n) = (40, 5000);
-    let a = Matrix::new(n, |j, push| {
+    let a = Sample::new(n, |j, push| {
         if j < side * side {
             [j + 1, j + side].into_iter().filter(|&i| i < side * side).for_each(|i| push(i, 1.0));
         }
@@ -202,9 +210,9 @@ fn dissection_orders_each_node_once_beside_dense_rows_and_many_components() {
     });
     let nodes: Vec<u32> = (0..n as u32).collect();
     let singles: Vec<_> = nodes.iter().map(|&node| [node, graph::NONE]).collect();
-    let graph = graph::Graph::new(a.pattern()).unwrap().quotient(&singles, &nodes).unwrap();
+    let graph = graph::Adjacency::new(a.pattern()).unwrap().quotient(&singles, &nodes).unwrap();
     let mut order = ordering::nested_dissection(&graph, &nodes).unwrap();
-    let flops = |order: &[u32]| tree::Tree::new(&graph, order).unwrap().flops();
+    let flops = |order: &[u32]| tree::EliminationTree::new(&graph, order).unwrap().flops();
     assert!(flops(&order) < flops(&nodes) / 2.0 && order[n - 1] == n as u32 - 1);
     order.sort_unstable();
     assert_eq!(order, nodes);
@@ -213,7 +221,7 @@ fn dissection_orders_each_node_once_beside_dense_rows_and_many_components() {
 #[test]
 fn zero_pivots_are_counted_and_bad_input_is_refused() {
     // Two equal constraints on one variable, and an empty row.
-    let a = Matrix::new(4, |j, push| {
+    let a = Sample::new(4, |j, push| {
         (j == 0).then(|| [1, 2].map(|i| push(i, 1.0)));
         0.0
     });
@@ -221,16 +229,16 @@ fn zero_pivots_are_counted_and_bad_input_is_refused() {
     assert!(ldlt.refactor(&mut space, a.values(), RULE).unwrap().is_none());
     let inertia = ldlt.factor(&mut space, a.values(), RULE).unwrap().unwrap().inertia();
     assert_eq!(inertia, Inertia { positive: 1, negative: 1, zero: 2 });
-    let poisoned = Values { couplings: &[1.0, f64::NAN], ..a.values() };
+    let poisoned = SplitValues { couplings: &[1.0, f64::NAN], ..a.values() };
     assert_eq!(
         ldlt.factor(&mut space, poisoned, RULE).err().map(|error| error.kind()),
         Some(ErrorKind::NotFinite)
     );
     assert!(ldlt.factors().is_none());
     for (start, row) in [(&[0, 1, 2][..], &[1, 0][..]), (&[0, 1, 1], &[2]), (&[0, 2, 1], &[1]), (&[], &[])] {
-        assert!(Analysis::new(Pattern { start, row }, None).is_err());
+        assert!(AssemblyTree::new(Sparsity { start, row }, None).is_err());
     }
-    let empty = Matrix::new(0, |_, _| 0.0);
+    let empty = Sample::new(0, |_, _| 0.0);
     empty
         .analyze::<f64>(true)
         .factor(&mut space, empty.values(), RULE)
@@ -243,7 +251,7 @@ fn zero_pivots_are_counted_and_bad_input_is_refused() {
 #[test]
 fn equilibration_brings_every_row_near_one_from_any_range() {
     let mut random = Generator::seed_from_u64(1);
-    let mut a = Matrix::random(&mut random, 40, 0.3);
+    let mut a = Sample::random(&mut random, 40, 0.3);
     a.couplings.iter_mut().for_each(|x| *x = scaled(*x, random.random_range(-1060..1020)));
     let mut scales = vec![0; 40];
     equilibrate(a.pattern(), a.values(), &mut scales).unwrap();

@@ -1,11 +1,11 @@
 //! The elimination tree of an order, and the length of each column of L.
 
 use super::buffer::indices;
-use super::graph::{Graph, NONE};
+use super::graph::{Adjacency, NONE};
 use crate::Error;
 
 /// Nodes are numbered in a postorder, so that each subtree is one run that ends in its root.
-pub(super) struct Tree {
+pub(super) struct EliminationTree {
     /// The row of the matrix that each node stands for.
     pub order: Vec<u32>,
     pub parent: Vec<u32>,
@@ -19,9 +19,9 @@ pub(super) fn inverse(order: &[u32]) -> Result<Vec<u32>, Error> {
     Ok(position)
 }
 
-impl Tree {
+impl EliminationTree {
     /// A node that directly precedes its parent in `order` still does so in the postorder.
-    pub fn new(graph: &Graph, order: &[u32]) -> Result<Self, Error> {
+    pub fn new(graph: &Adjacency, order: &[u32]) -> Result<Self, Error> {
         let (n, mut position) = (order.len(), inverse(order)?);
         // Liu's algorithm, with path compression.
         let (mut parent, mut ancestor) = (indices(n)?, indices(n)?);
@@ -59,7 +59,7 @@ impl Tree {
 
     /// The algorithm of Gilbert, Ng and Peyton, which takes about a step for each entry of the matrix.
     /// `first` is each node's first descendant. The sums pass through negative values, and so wrap.
-    fn count_columns(&mut self, graph: &Graph, position: &[u32], first: &[u32], scratch: [Vec<u32>; 4]) {
+    fn count_columns(&mut self, graph: &Adjacency, position: &[u32], first: &[u32], scratch: [Vec<u32>; 4]) {
         let [mut count, mut ancestor, mut last_leaf, mut passed] = scratch;
         last_leaf.fill(NONE);
         passed.fill(0);

@@ -5,6 +5,7 @@ use super::part::Part;
 use super::rows;
 use crate::error::Step;
 use crate::kernel::Space;
+use crate::storage::Visitor;
 use crate::{Error, Triangle};
 
 pub(crate) struct Band {
@@ -57,16 +58,15 @@ impl Band {
     }
 
     /// Checks the values of a whole matrix, and visits each position of the band's lower triangle.
-    pub fn lower_entries(
-        &self,
-        values: &[f64],
-        visit: &mut dyn FnMut(usize, usize, f64),
-    ) -> Result<(), Error> {
+    pub fn nonzeros(&self, values: &[f64], visit: Visitor) -> Result<(), Error> {
         let entries = self.entries(values, self.rows as u64);
         rows::require_finite(entries, self.rows, rows::not_finite(0, self.lower))?;
         for column in 0..self.rows {
             for row in column..self.rows.min(column + entries.width + 1) {
-                visit(row, column, entries.at(column as isize, row - column));
+                let value = entries.at(column as isize, row - column);
+                if value != 0.0 {
+                    visit(row, column, value);
+                }
             }
         }
         Ok(())

@@ -4,6 +4,7 @@ use super::pattern::{Pattern, Sources};
 use crate::kernel::exact::ExactSum;
 use crate::kernel::slices::all_finite;
 use crate::kernel::{memory, times_power_of_two, two_sum, vectorized};
+use crate::storage::Visitor;
 use crate::storage::checks::{Asymmetry, not_finite};
 use crate::storage::view::View;
 use crate::{Error, ErrorKind, Triangle};
@@ -27,7 +28,7 @@ pub(crate) struct Values<'a> {
 }
 
 /// `weight` times the sum of the terms, for a weight of 1 or 1/2. It is zero only if the exact one is.
-fn weighted_sum(terms: impl Iterator<Item = f64> + Clone, weight: f64) -> (f64, Accuracy) {
+pub(crate) fn weighted_sum(terms: impl Iterator<Item = f64> + Clone, weight: f64) -> (f64, Accuracy) {
     let (mut sum, mut lost, mut lost_size, mut count) = (0.0, 0.0, 0.0, 0.0);
     for term in terms.clone() {
         let (rounded, error) = two_sum(sum, term);
@@ -162,11 +163,19 @@ impl<'a> Values<'a> {
     }
 
     /// Visits each position (row ≥ column) of the lower triangle.
-    pub fn lower_entries(self, visit: &mut dyn FnMut(usize, usize, f64)) {
-        for (j, slot) in (0..self.pattern.n).flat_map(|j| self.pattern.slots(j).map(move |slot| (j, slot))) {
-            let i = self.pattern.row[slot] as usize;
-            visit(i.max(j), i.min(j), self.slots[slot]);
+    pub fn entries(self, visit: Visitor) -> Accuracy {
+        for j in 0..self.pattern.n {
+            self.pattern
+                .slots(j)
+                .for_each(|slot| visit(self.pattern.row[slot] as usize, j, self.slots[slot]));
+            if let (Some(slot), Some(sources)) = (self.pattern.column(j).0, &self.pattern.sources)
+                && self.accuracy != Accuracy::Exact
+            {
+                let terms = sources.of(slot).map(|(k, _)| self.given[k]).chain([-self.slots[slot]]);
+                visit(j, j, weighted_sum(terms, 1.0).0);
+            }
         }
+        self.accuracy
     }
 
     pub fn add_quadratic_form(self, v: &[f64], sum: &mut ExactSum) {

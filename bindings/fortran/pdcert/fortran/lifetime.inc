@@ -77,6 +77,7 @@ subroutine destroy_matrix(self)
   class(pdcert_matrix), intent(inout) :: self
 
   call c_matrix_destroy(self%handle)
+  self%m = 0
   self%handle = c_null_ptr
 end subroutine
 

@@ -134,7 +134,7 @@ subroutine set_constraints_dense(self, j, stat)
   array = columns(j)
   if (refused(self, array%fault, stat)) return
   if (refused(self, width_fault(self, array%cols), stat)) return
-  call conclude(self, c_constrain_dense(self%handle, array%rows, array%start, array%stride), stat)
+  call constrained(self, array%rows, c_constrain_dense(self%handle, array%rows, array%start, array%stride), stat)
 end subroutine
 
 subroutine constrain_csc_i32(self, m, col_start, row, values, stat)
@@ -148,8 +148,8 @@ subroutine constrain_csc_i32(self, m, col_start, row, values, stat)
   j = compressed(indices(col_start), indices(row), values)
   if (refused(self, j%fault, stat)) return
   if (refused(self, width_fault(self, j%col%count - 1), stat)) return
-  call conclude(self, c_constrain_csc_i32(self%handle, int(m, c_int64_t), j%col%start, j%row%start, &
-                                          j%values, BASE), stat)
+  call constrained(self, int(m, c_int64_t), c_constrain_csc_i32(self%handle, int(m, c_int64_t), &
+                   j%col%start, j%row%start, j%values, BASE), stat)
 end subroutine
 
 subroutine constrain_csc_i64(self, m, col_start, row, values, stat)
@@ -163,8 +163,8 @@ subroutine constrain_csc_i64(self, m, col_start, row, values, stat)
   j = compressed(indices(col_start), indices(row), values)
   if (refused(self, j%fault, stat)) return
   if (refused(self, width_fault(self, j%col%count - 1), stat)) return
-  call conclude(self, c_constrain_csc_i64(self%handle, int(m, c_int64_t), j%col%start, j%row%start, &
-                                          j%values, BASE), stat)
+  call constrained(self, int(m, c_int64_t), c_constrain_csc_i64(self%handle, int(m, c_int64_t), &
+                   j%col%start, j%row%start, j%values, BASE), stat)
 end subroutine
 
 subroutine constrain_coo_i32(self, m, row, col, values, stat)
@@ -177,8 +177,8 @@ subroutine constrain_coo_i32(self, m, row, col, values, stat)
 
   j = triplets(indices(row), indices(col), values)
   if (refused(self, j%fault, stat)) return
-  call conclude(self, c_constrain_coo_i32(self%handle, int(m, c_int64_t), j%row%count, j%row%start, &
-                                          j%col%start, j%values, BASE), stat)
+  call constrained(self, int(m, c_int64_t), c_constrain_coo_i32(self%handle, int(m, c_int64_t), &
+                   j%row%count, j%row%start, j%col%start, j%values, BASE), stat)
 end subroutine
 
 subroutine constrain_coo_i64(self, m, row, col, values, stat)
@@ -191,15 +191,26 @@ subroutine constrain_coo_i64(self, m, row, col, values, stat)
 
   j = triplets(indices(row), indices(col), values)
   if (refused(self, j%fault, stat)) return
-  call conclude(self, c_constrain_coo_i64(self%handle, int(m, c_int64_t), j%row%count, j%row%start, &
-                                          j%col%start, j%values, BASE), stat)
+  call constrained(self, int(m, c_int64_t), c_constrain_coo_i64(self%handle, int(m, c_int64_t), &
+                   j%row%count, j%row%start, j%col%start, j%values, BASE), stat)
 end subroutine
 
 subroutine clear_constraints(self, stat)
   class(pdcert_matrix), intent(inout) :: self
   integer, intent(out), optional :: stat
 
-  call conclude(self, c_constrain_dense(self%handle, 0_c_int64_t, c_null_ptr, 1_c_int64_t), stat)
+  call constrained(self, 0_c_int64_t, c_constrain_dense(self%handle, 0_c_int64_t, c_null_ptr, 1_c_int64_t), stat)
+end subroutine
+
+!> Concludes a call that has given the matrix m constraints.
+subroutine constrained(self, m, status, stat)
+  class(pdcert_matrix), intent(inout) :: self
+  integer(c_int64_t), intent(in) :: m
+  integer(c_int32_t), intent(in) :: status
+  integer, intent(out), optional :: stat
+
+  if (status == PDCERT_OK) self%m = m
+  call conclude(self, status, stat)
 end subroutine
 
 character(FAULT_LENGTH) function width_fault(self, cols) result(fault)

@@ -51,7 +51,7 @@ private:
 class MatrixCache {
 public:
     /// A handle for `a` on the null space of `j`, to be used while their arrays live.
-    pdcert_matrix* get(Layout a, Triangle triangle, Layout j) {
+    pdcert_matrix* get(Layout a, Triangle triangle, Layout j, std::vector<double> dual_diagonal) {
         if (a.rows != a.cols) refuse("the matrix must be square, but is " + dimensions(a));
         if (j.cols != a.cols) {
             refuse("the constraints are " + dimensions(j) + ", but the matrix is " + dimensions(a));
@@ -68,7 +68,16 @@ public:
             throw;
         }
         triangle_ = triangle;
+        dual_diagonal_ = std::move(dual_diagonal);
+        check(pdcert_matrix_set_dual_diagonal(handle_.get(), dual_diagonal_.empty() ? nullptr : dual_diagonal_.data()));
         return handle_.get();
+    }
+
+    /// The last handle, for a solve, which reads the values of `a` again.
+    pdcert_matrix* again(Layout a) {
+        if (handle_ && matrix_.follow(a, a.is_sparse())) return handle_.get();
+        *this = {};
+        refuse("a solve needs the matrix of the last run: keep it in a variable, and pass that to both");
     }
 
 private:
@@ -78,6 +87,7 @@ private:
 
     Remembered matrix_, constraints_;
     Triangle triangle_ = Triangle::full;
+    std::vector<double> dual_diagonal_;
     MatrixHandle handle_;
 };
 

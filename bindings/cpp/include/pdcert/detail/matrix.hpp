@@ -47,19 +47,27 @@ public:
     /// Makes runs test the matrix on the null space of a column-major m-by-n J, whose rows may be
     /// dependent. Its values are borrowed too.
     void set_constraints_dense(std::int64_t m, Values j, std::int64_t ldj) {
-        detail::constrain(handle_.get(), {Format::dense, m, n_, j, ldj});
+        constrain({Format::dense, m, n_, j, ldj});
     }
 
     void set_constraints_csc(std::int64_t m, Indices col_start, Indices row, Values values,
                              std::int32_t base = 0) {
-        detail::constrain(handle_.get(), {Format::csc, m, n_, values, 0, row.array_, col_start.array_, base});
+        constrain({Format::csc, m, n_, values, 0, row.array_, col_start.array_, base});
     }
 
     void set_constraints_coo(std::int64_t m, Indices row, Indices col, Values values, std::int32_t base = 0) {
-        detail::constrain(handle_.get(), {Format::coo, m, n_, values, 0, row.array_, col.array_, base});
+        constrain({Format::coo, m, n_, values, 0, row.array_, col.array_, base});
     }
 
-    void clear_constraints() { detail::constrain(handle_.get(), detail::no_constraints(n_)); }
+    void clear_constraints() { constrain(detail::no_constraints(n_)); }
+
+    /// Makes the (2,2) block of the KKT matrix -diag(c), until the constraints are set anew. c is borrowed.
+    void set_dual_diagonal(Values c) {
+        detail::require_length("the dual diagonal", c.size(), m_);
+        detail::check(pdcert_matrix_set_dual_diagonal(handle_.get(), c.data()));
+    }
+
+    void clear_dual_diagonal() { detail::check(pdcert_matrix_set_dual_diagonal(handle_.get(), nullptr)); }
 
     std::int64_t rows() const noexcept { return n_; }
 
@@ -69,8 +77,14 @@ private:
 
     Matrix(const detail::Layout& a, Triangle triangle) : handle_(detail::make_matrix(a, triangle)), n_(a.cols) {}
 
+    void constrain(const detail::Layout& j) {
+        detail::constrain(handle_.get(), j);
+        m_ = j.rows;
+    }
+
     detail::MatrixHandle handle_;
     std::int64_t n_;
+    std::int64_t m_ = 0;
 };
 
 }  // namespace pdcert

@@ -56,6 +56,13 @@ private:
     ErrorKind kind_;
 };
 
+/// How many eigenvalues are positive, negative, and zero within the tolerance.
+struct Inertia {
+    std::int64_t positive = 0;
+    std::int64_t negative = 0;
+    std::int64_t zero = 0;
+};
+
 /// The outcome of one run. It owns its data, and outlives the solver.
 struct Result {
     Verdict verdict = Verdict::undecided;
@@ -74,6 +81,8 @@ struct Result {
     std::int64_t shifts = 0;
     /// Replays the run when passed to Solver::set_seed.
     std::int64_t seed = 0;
+    /// Present after Solver::find_inertia, unless that is undecided.
+    std::optional<Inertia> inertia;
 
     bool is_definite() const noexcept { return verdict == Verdict::positive_definite; }
 };
@@ -92,6 +101,17 @@ inline bool is_finite(double value) {
     std::uint64_t bits = 0;
     std::memcpy(&bits, &value, sizeof bits);
     return (bits & exponent) != exponent;
+}
+
+inline void require_length(const char* name, std::size_t size, std::int64_t needed) {
+    if (size == static_cast<std::size_t>(needed)) return;
+    refuse(std::string(name) + " must have " + std::to_string(needed) + " entries, but has " + std::to_string(size));
+}
+
+inline Inertia read_inertia(const pdcert_solver* solver) {
+    Inertia counts;
+    check(pdcert_get_inertia(solver, &counts.positive, &counts.negative, &counts.zero));
+    return counts;
 }
 
 inline Result read_result(const pdcert_solver* solver, std::int64_t n) {

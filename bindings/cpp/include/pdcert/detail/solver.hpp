@@ -36,9 +36,9 @@ public:
     }
 
     /// Decides a stored matrix from its current values.
-    Result run(Matrix& a) { return execute(pdcert_run_matrix, a.handle_.get()); }
+    Result run(Matrix& a) { return on_matrix(pdcert_run_matrix, a.handle_.get(), a.m_); }
     Result run(Matrix&& a) { return run(a); }
-    Result find_shift(Matrix& a) { return execute(pdcert_find_shift_matrix, a.handle_.get()); }
+    Result find_shift(Matrix& a) { return on_matrix(pdcert_find_shift_matrix, a.handle_.get(), a.m_); }
     Result find_shift(Matrix&& a) { return find_shift(a); }
 
     /// Decides an Eigen matrix or expression, which need not outlive the call. The analysis of a sparse
@@ -63,6 +63,63 @@ public:
     Result find_shift(const A& a, const J& constraints, Triangle triangle = Triangle::full) {
         return on_eigen(pdcert_find_shift_matrix, a, triangle, Description<J>(constraints, false).layout);
     }
+
+    /// The same with -diag(dual_diagonal) as the (2,2) block of the KKT matrix.
+    template <class A, class J, class C, detail::IfEigen<A, J, C> = 0>
+    Result run(const A& a, const J& constraints, const C& dual_diagonal, Triangle triangle = Triangle::full) {
+        return on_kkt(pdcert_run_matrix, a, constraints, dual_diagonal, triangle);
+    }
+
+    template <class A, class J, class C, detail::IfEigen<A, J, C> = 0>
+    Result find_shift(const A& a, const J& constraints, const C& dual_diagonal, Triangle triangle = Triangle::full) {
+        return on_kkt(pdcert_find_shift_matrix, a, constraints, dual_diagonal, triangle);
+    }
+
+    /// Counts the eigenvalues of a stored matrix, or of the whole KKT matrix if it has constraints.
+    Result find_inertia(Matrix& a) { return counted(on_matrix(pdcert_find_inertia_matrix, a.handle_.get(), a.m_)); }
+    Result find_inertia(Matrix&& a) { return find_inertia(a); }
+
+    template <class A, detail::IfEigen<A> = 0>
+    Result find_inertia(const A& a, Triangle triangle = Triangle::full) {
+        return counted(on_eigen(pdcert_find_inertia_matrix, a, triangle, detail::no_constraints(a.cols())));
+    }
+
+    /// Solves in place with the matrix that the last run, which was on `a`, found definite or repaired. `b` has
+    /// one or more consecutive columns of n entries, or of n + m with the multipliers last.
+    void solve(Matrix& a, Span<double> b) { solve_in_place(a.handle_.get(), b); }
+
+    template <class B, std::enable_if_t<std::is_same_v<detail::Element<B>, double> && detail::is_contiguous<B> &&
+                                            !detail::is_eigen<B>, int> = 0>
+    void solve(Matrix& a, B& b) {
+        solve(a, Span<double>(std::data(b), std::size(b)));
+    }
+
+    /// The solution for an Eigen vector, or for each column of a matrix. `a` is a Matrix, or the Eigen matrix
+    /// of the last run, without its constraints.
+    template <class A, class B, detail::IfEigen<B> = 0>
+    typename B::PlainObject solve(A&& a, const B& b) {
+        static_assert(!B::PlainObject::IsRowMajor || B::IsVectorAtCompileTime, "pass column-major right-hand sides");
+        typename B::PlainObject x = b;
+        const Span<double> columns(x.data(), static_cast<std::size_t>(x.size()));
+        if (idle().system_rows) {
+            detail::require_length("a right-hand side", static_cast<std::size_t>(x.rows()), *idle().system_rows);
+        }
+        if constexpr (std::is_same_v<A, Matrix&>) {
+            solve(a, columns);
+        } else {
+            const Description<std::decay_t<A>> matrix(a, a.rows() == a.cols());
+            solve_in_place(idle().cache.again(matrix.layout), columns);
+        }
+        return x;
+    }
+
+    /// Makes a shift stand for a multiple of diag(weights). They are copied.
+    void set_weights(Values weights) {
+        detail::require_length("the array of weights", weights.size(), idle().n);
+        set(pdcert_set_weights, weights.data());
+    }
+
+    void clear_weights() { set(pdcert_set_weights, nullptr); }
 
     void set_method(Method method) { set(pdcert_set_method, static_cast<pdcert_method>(method)); }
     void set_failure_probability(double delta) { set(pdcert_set_failure_probability, delta); }
@@ -121,6 +178,8 @@ private:
         std::int64_t n;
         pdcert_solver* handle = nullptr;
         bool running = false;
+        /// n + m for the last run on a stored matrix.
+        std::optional<std::int64_t> system_rows;
         Callbacks callbacks;
         detail::MatrixCache cache;
     };
@@ -159,8 +218,38 @@ private:
                        user.solve ? Callbacks::call_solve : nullptr, &user);
     }
 
+    Result on_matrix(MatrixEntry entry, pdcert_matrix* a, std::int64_t m) {
+        idle().system_rows = rows() + m;
+        return execute(entry, a);
+    }
+
+    Result counted(Result result) {
+        if (result.verdict != Verdict::undecided) result.inertia = detail::read_inertia(idle().handle);
+        return result;
+    }
+
+    void solve_in_place(pdcert_matrix* a, Span<double> b) {
+        // Before any run, the library names the fault.
+        const auto size = static_cast<std::int64_t>(b.size()), ldb = idle().system_rows.value_or(size);
+        if (ldb == 0 ? size != 0 : size % ldb != 0) detail::require_length("a right-hand side", b.size(), ldb);
+        Callbacks& user = callbacks();
+        const pdcert_status status = pdcert_solve_matrix(idle().handle, a, ldb ? size / ldb : 0, b.data(), ldb);
+        if (user.failure) std::rethrow_exception(std::exchange(user.failure, nullptr));
+        detail::check(status);
+    }
+
+    template <class A, class J, class C>
+    Result on_kkt(MatrixEntry entry, const A& a, const J& constraints, const C& dual_diagonal, Triangle triangle) {
+        static_assert(C::IsVectorAtCompileTime, "the dual diagonal must be a vector");
+        const typename C::PlainObject c = dual_diagonal;
+        detail::require_length("the dual diagonal", static_cast<std::size_t>(c.size()), constraints.rows());
+        return on_eigen(entry, a, triangle, Description<J>(constraints, false).layout,
+                        std::vector<double>(c.data(), c.data() + c.size()));
+    }
+
     template <class A>
-    Result on_eigen(MatrixEntry entry, const A& a, Triangle triangle, const detail::Layout& constraints) {
+    Result on_eigen(MatrixEntry entry, const A& a, Triangle triangle, const detail::Layout& constraints,
+                    std::vector<double> dual_diagonal = {}) {
         // By symmetry a row-major matrix can be read as its transpose, with the triangle swapped.
         const Description<A> matrix(a, a.rows() == a.cols());
         if (matrix.transposed && triangle == Triangle::lower) {
@@ -168,7 +257,8 @@ private:
         } else if (matrix.transposed && triangle == Triangle::upper) {
             triangle = Triangle::lower;
         }
-        return execute(entry, idle().cache.get(matrix.layout, triangle, constraints));
+        pdcert_matrix* handle = idle().cache.get(matrix.layout, triangle, constraints, std::move(dual_diagonal));
+        return on_matrix(entry, handle, constraints.rows);
     }
 
     std::unique_ptr<State> state_;
