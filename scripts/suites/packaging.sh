@@ -119,6 +119,15 @@ by_find_package() {
     done
 }
 
+by_export() {
+    install_and_move
+    quietly cmake -S consumer/wrapper -B wrapping -DCMAKE_PREFIX_PATH="$OUTSIDE/moved"
+    quietly cmake --build wrapping --parallel "$JOBS"
+    quietly cmake --install wrapping --prefix wrapper
+    rm -rf wrapping
+    consume Fortran wrapper -DCMAKE_PREFIX_PATH="$OUTSIDE/moved" -DFROM="$OUTSIDE/wrapper"
+}
+
 by_pkg_config() {
     install_and_move
     export PKG_CONFIG_PATH=$OUTSIDE/moved/lib/pkgconfig LD_LIBRARY_PATH=$OUTSIDE/moved/lib
@@ -174,7 +183,7 @@ by_pip() {
 
 snapshot
 prepare_cargo
-(($# > 0)) || set -- find_package pkg_config cpack subdirectory wheel fetch_content cargo pip
+(($# > 0)) || set -- find_package export pkg_config cpack subdirectory wheel fetch_content cargo pip
 for route in "$@"; do
     stage "$route" "by_$route"
 done
