@@ -112,6 +112,10 @@ module pdcert
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int64_t) :: n = 0
     character(:), allocatable :: message
+    !> ALLOCATE with SOURCE= copies the handle and calls nothing. It does give the copy a token of its own, so
+    !> the owner is the one whose token is still at home.
+    integer, allocatable :: token
+    type(c_ptr) :: home = c_null_ptr
   contains
     procedure :: error
   end type

@@ -30,12 +30,29 @@ subroutine halt(message)
   error stop 1
 end subroutine
 
-!> Hands the status of a C call to the caller.
+type(c_ptr) function address_of(token)
+  integer, intent(in), target :: token
+
+  address_of = c_loc(token)
+end function
+
+logical function is_copy(self)
+  class(resource), intent(in) :: self
+
+  is_copy = allocated(self%token)
+  if (is_copy) is_copy = .not. c_associated(self%home, address_of(self%token))
+end function
+
+!> Hands the status of a C call to the caller. A handle that the call has made gets its owner.
 subroutine conclude(self, status, stat)
   class(resource), intent(inout) :: self
   integer(c_int32_t), intent(in) :: status
   integer, intent(out), optional :: stat
 
+  if (c_associated(self%handle) .and. .not. allocated(self%token)) then
+    allocate (self%token)
+    self%home = address_of(self%token)
+  end if
   if (present(stat)) stat = status
   if (status == PDCERT_OK) return
   call read_text(c_last_error(), self%message)
@@ -55,30 +72,41 @@ logical function refused(self, fault, stat)
   stat = PDCERT_ERROR_ARGUMENT
 end function
 
-character(FAULT_LENGTH) function missing(handle, name) result(fault)
-  type(c_ptr), intent(in) :: handle
+character(FAULT_LENGTH) function missing(self, name) result(fault)
+  class(resource), intent(in) :: self
   character(*), intent(in) :: name
 
   fault = ''
-  if (.not. c_associated(handle)) fault = 'the '//name//' has not been created, or has been destroyed'
+  if (.not. c_associated(self%handle)) fault = 'the '//name//' has not been created, or has been destroyed'
+  if (is_copy(self)) fault = 'this '//name//' is a copy, and a pdcert_'//name//' cannot be copied: create it, or use move_alloc'
 end function
+
+subroutine forget(self)
+  class(resource), intent(inout) :: self
+
+  self%handle = c_null_ptr
+  if (allocated(self%token)) deallocate (self%token)
+end subroutine
 
 !> Frees the solver now, and not at the end of its scope.
 subroutine destroy_solver(self)
   class(pdcert_solver), intent(inout) :: self
 
-  call c_destroy(self%handle)
-  self%handle = c_null_ptr
-  if (associated(self%lasting)) deallocate (self%lasting)
+  if (.not. is_copy(self)) then
+    call c_destroy(self%handle)
+    if (associated(self%lasting)) deallocate (self%lasting)
+  end if
+  nullify (self%lasting)
+  call forget(self)
 end subroutine
 
 !> Frees the handle now, but not the caller's values.
 subroutine destroy_matrix(self)
   class(pdcert_matrix), intent(inout) :: self
 
-  call c_matrix_destroy(self%handle)
   self%m = 0
-  self%handle = c_null_ptr
+  if (.not. is_copy(self)) call c_matrix_destroy(self%handle)
+  call forget(self)
 end subroutine
 
 impure elemental subroutine finalize_solver(self)

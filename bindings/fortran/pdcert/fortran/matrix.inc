@@ -217,7 +217,7 @@ character(FAULT_LENGTH) function width_fault(self, cols) result(fault)
   class(pdcert_matrix), intent(in) :: self
   integer(c_int64_t), intent(in) :: cols
 
-  fault = missing(self%handle, 'matrix')
+  fault = missing(self, 'matrix')
   if (fault /= '' .or. cols == self%n) return
   write (fault, '(a, i0, a, i0)') 'the constraints have ', cols, ' columns, but the matrix has ', self%n
 end function

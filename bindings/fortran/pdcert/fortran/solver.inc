@@ -31,7 +31,7 @@ subroutine set(self, method, failure_probability, tolerance, margin, seed, max_s
   integer, intent(out), optional :: stat
   integer(c_int32_t) :: status
 
-  if (refused(self, missing(self%handle, 'solver'), stat)) return
+  if (refused(self, missing(self, 'solver'), stat)) return
   status = PDCERT_OK
   if (present(method) .and. status == PDCERT_OK) status = c_set_method(self%handle, int(method, c_int32_t))
   if (present(failure_probability) .and. status == PDCERT_OK) &
@@ -60,7 +60,7 @@ subroutine set_distributed(self, n_global, first_row, sum, stat)
   integer, intent(out), optional :: stat
   integer(c_int32_t) :: status
 
-  if (refused(self, missing(self%handle, 'solver'), stat)) return
+  if (refused(self, missing(self, 'solver'), stat)) return
   if (first_row < 1) then
     if (refused(self, 'first_row must be at least 1', stat)) return
   end if
@@ -109,7 +109,7 @@ recursive subroutine run_matrix(self, a, result, monitor, stat)
   procedure(pdcert_monitor_fn), optional :: monitor
   integer, intent(out), optional :: stat
 
-  call execute(self, result, stat, monitor, on_matrix=c_run_matrix, matrix=a%handle)
+  call execute(self, result, stat, monitor, on_matrix=c_run_matrix, matrix=a)
 end subroutine
 
 !> find_shift for a stored matrix.
@@ -120,7 +120,7 @@ recursive subroutine find_shift_matrix(self, a, result, monitor, stat)
   procedure(pdcert_monitor_fn), optional :: monitor
   integer, intent(out), optional :: stat
 
-  call execute(self, result, stat, monitor, on_matrix=c_find_shift_matrix, matrix=a%handle)
+  call execute(self, result, stat, monitor, on_matrix=c_find_shift_matrix, matrix=a)
 end subroutine
 
 !> One run: on_operator with matvec, or on_matrix with matrix. It sets every callback anew, so that the
@@ -136,12 +136,12 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   procedure(pdcert_solve_fn), optional :: solve
   integer, intent(in), optional :: m
   procedure(matrix_entry), optional :: on_matrix
-  type(c_ptr), intent(in), optional :: matrix
+  type(pdcert_matrix), intent(in), optional :: matrix
   type(callbacks), target :: given
   type(c_ptr) :: user
   integer(c_int32_t) :: status
 
-  if (refused(self, missing(self%handle, 'solver'), stat)) return
+  if (refused(self, missing(self, 'solver'), stat)) return
   if (present(matrix)) then
     if (refused(self, missing(matrix, 'matrix'), stat)) return
   else if (present(m) .neqv. present(jacobian)) then
@@ -161,7 +161,7 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   if (status == PDCERT_OK) status = &
     c_set_constraints(self%handle, given%m, only_if(present(jacobian), c_funloc(call_jacobian)), user)
   if (status == PDCERT_OK .and. present(matrix)) then
-    status = on_matrix(self%handle, matrix)
+    status = on_matrix(self%handle, matrix%handle)
   else if (status == PDCERT_OK) then
     status = on_operator(self%handle, c_funloc(call_matvec), only_if(present(solve), c_funloc(call_solve)), user)
   end if

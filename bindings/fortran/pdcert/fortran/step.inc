@@ -15,7 +15,7 @@ subroutine set_weights(self, d, stat)
   integer, intent(out), optional :: stat
   type(c_ptr) :: start
 
-  if (refused(self, missing(self%handle, 'solver'), stat)) return
+  if (refused(self, missing(self, 'solver'), stat)) return
   if (refused(self, length_fault('the array of weights', size(d, kind=c_int64_t), self%n), stat)) return
   start = c_null_ptr
   if (self%n > 0) start = c_loc(d(1))
@@ -79,8 +79,8 @@ subroutine solve_in_place(self, a, rows, count, b, stat)
   real(c_double), intent(inout) :: b(*)
   integer, intent(out), optional :: stat
 
-  if (refused(self, missing(self%handle, 'solver'), stat)) return
-  if (refused(self, missing(a%handle, 'matrix'), stat)) return
+  if (refused(self, missing(self, 'solver'), stat)) return
+  if (refused(self, missing(a, 'matrix'), stat)) return
   if (refused(self, length_fault('a right-hand side', rows, a%n + a%m), stat)) return
   call conclude(self, c_solve_matrix(self%handle, a%handle, count, b, rows), stat)
 end subroutine
@@ -93,7 +93,7 @@ recursive subroutine find_inertia_matrix(self, a, result, monitor, stat)
   procedure(pdcert_monitor_fn), optional :: monitor
   integer, intent(out), optional :: stat
 
-  call execute(self, result, stat, monitor, on_matrix=c_find_inertia_matrix, matrix=a%handle)
+  call execute(self, result, stat, monitor, on_matrix=c_find_inertia_matrix, matrix=a)
   if (result%verdict == PDCERT_UNDECIDED) return
   allocate (result%inertia(3))
   call conclude(self, c_get_inertia(self%handle, result%inertia(1), result%inertia(2), result%inertia(3)), stat)
