@@ -2,20 +2,17 @@
 
 import threading
 from collections.abc import Callable
-from types import TracebackType
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ._arrays import Apply, Floats, as_doubles, dimensions, is_operator, is_sparse
+from ._closures import Closures
 from ._errors import ArgumentError, SingularShift
 from ._library import Pointer, ffi, lib
 from ._options import Progress
 
 Solve: TypeAlias = Callable[[float], Apply]
-
-# Neither 0 nor PDCERT_SINGULAR_SHIFT, so it ends the run from any callback.
-_FAILED = -1
 
 
 def as_function(a: Any, name: str, n: int, *, square: bool = True) -> tuple[Apply, int]:
@@ -52,28 +49,8 @@ def _evaluate(function: Apply, name: str, x: Pointer, n: int, y: Pointer, m: int
     return 0
 
 
-class Callbacks:
-    """The C callbacks of one run, which live as long as this object."""
-
-    def __init__(self) -> None:
-        self._alive: list[Pointer] = []
-        self._failures: list[BaseException] = []
-
-    def _wrap(self, signature: str, function: Callable[..., int]) -> Pointer:
-        # cffi catches what a try block cannot: a KeyboardInterrupt raised on entry to the function. Later
-        # callbacks still run, as other processes may be waiting for them.
-        failures = self._failures
-
-        def record(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-            failures.append(error.with_traceback(trace))
-
-        self._alive.append(ffi.callback(signature, function, error=_FAILED, onerror=record))
-        return self._alive[-1]
-
-    def raise_failure(self) -> None:
-        """Raises the first exception of any callback."""
-        if self._failures:
-            raise self._failures[0]
+class Callbacks(Closures):
+    """The C callbacks of one run."""
 
     def apply(self, function: Apply | None, name: str, rows: int) -> Pointer:
         if function is None:

@@ -78,8 +78,8 @@ class Solver:
         `sum(values)` returns their sum over all processes, with the same bits on each. All processes then
         make the same calls. `set_distributed(n, 0, None)` returns to a single process.
         """
-        with self._exclusive():
-            self._distribute(Callbacks(), n_global, offset, sum)
+        with self._exclusive(), Callbacks() as callbacks:
+            self._distribute(callbacks, n_global, offset, sum)
             self._distribution = None if sum is None else (n_global, offset, sum)
 
     def check(
@@ -151,9 +151,8 @@ class Solver:
         vector or has one in each column, of n entries, or of n + m with the multipliers last. A dense or band
         array must not have changed since the run.
         """
-        with self._exclusive():
+        with self._exclusive(), Callbacks() as callbacks:
             matrix, x = self._stored.right_sides(b)
-            callbacks = Callbacks()
             if self._distribution:
                 self._distribute(callbacks, *self._distribution)
             count = 1 if x.ndim == 1 else x.shape[1]
@@ -189,10 +188,9 @@ class Solver:
         weights: ArrayLike | None,
         triangle: Triangle,
     ) -> Result:
-        with self._exclusive():
+        # Every callback is set anew for each run, so the library never calls one that has been freed.
+        with self._exclusive(), Callbacks() as callbacks:
             self._set_weights(self._weights if weights is None else weights)
-            # Every callback is set anew for each run, so the library never calls one that has been freed.
-            callbacks = Callbacks()
             require_ok(lib.pdcert_set_monitor(self._handle, callbacks.monitor(self._monitor), ffi.NULL))
             if self._distribution:
                 self._distribute(callbacks, *self._distribution)
