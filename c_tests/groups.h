@@ -13,6 +13,7 @@
     GROUP(memory, SLOW) \
     GROUP(float_mode, SLOW) \
     GROUP(threads, SLOW) \
+    GROUP(fork, SLOW) \
     GROUP(contract, SLOW) \
     GROUP(probability, SLOW) \
     GROUP(shift_probability, SLOW) \

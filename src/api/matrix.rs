@@ -2,6 +2,7 @@
 
 use crate::decide::stored::Stored;
 use crate::decide::system::System;
+use crate::kernel::memory::Headroom;
 use crate::storage::band::shape::Band;
 use crate::storage::dense::Array;
 use crate::storage::sparse::pattern::Pattern;
@@ -56,6 +57,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
+        let _headroom = Headroom::keep(0.0, "a sparse matrix")?;
         Stored::sparse(Pattern::csc(n, col_start, row, base, triangle)?).map(Self::new)
     }
 
@@ -67,6 +69,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
+        let _headroom = Headroom::keep(0.0, "a sparse matrix")?;
         Stored::sparse(Pattern::coo(n, row, col, base, triangle)?).map(Self::new)
     }
 

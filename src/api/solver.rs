@@ -6,6 +6,7 @@ use super::Matrix;
 use crate::decide::callbacks;
 use crate::decide::system::StoredJacobian;
 use crate::error::{Halt, Step};
+use crate::kernel::memory::Headroom;
 use crate::kernel::{self, Ranks, Space, Threads};
 use crate::options::Options;
 use crate::outcome::{Counts, Finding};
@@ -286,6 +287,8 @@ impl Solver {
         // Cleared first, so that not even a panic leaves an old verdict behind.
         (self.outcome.finding, self.outcome.counts) = (Finding::NOTHING, Counts::default());
         (self.last_start, self.stored_run) = (self.last_shift, None);
+        let headroom = Headroom::keep(0.0, "a run");
+        let fault = fault.or_else(|| headroom.as_ref().err().cloned());
         let mut run = self.begin(goal);
         let settings = run.options.words().into_iter().chain([goal as u64, run.weights.is_some().into()]);
         let ended = run.space.ranks.begin(fault, run.seed, settings).and_then(|seed| {

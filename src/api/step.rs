@@ -59,10 +59,10 @@ impl Solver {
     ) -> Result<(), Error> {
         let checked = self.solvable_rows(matrix).and_then(|rows| {
             self.check_sizes(matrix, values)?;
-            Sides::new(b, rows, count, ldb)
+            Ok((Sides::new(b, rows, count, ldb)?, memory::Headroom::keep(0.0, "a solve")?))
         });
-        let (mut sides, shift) = match checked {
-            Ok(sides) => (sides, self.outcome.shift().unwrap_or(0.0)),
+        let ((mut sides, _headroom), shift) = match checked {
+            Ok(checked) => (checked, self.outcome.shift().unwrap_or(0.0)),
             Err(error) => return self.refuse_solve(error),
         };
         let options =

@@ -7,8 +7,8 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par};
 
 use super::workspace::{out_of_memory, scratch, with_threads};
-use crate::kernel::Space;
 use crate::kernel::slices::all_finite;
+use crate::kernel::{Space, memory};
 use crate::{Error, Solve};
 
 /// A few long rows, such as that of a budget constraint, would fill the factors if they became
@@ -16,10 +16,11 @@ use crate::{Error, Solve};
 pub(crate) const LONG_ROW_WEIGHT: f64 = 1.0 / (1 << 20) as f64;
 
 /// A row is long from 10·√size entries on, as for COLAMD. If many are, the matrix is just dense.
-pub(crate) fn row_weights(size: usize, length: impl Fn(usize) -> usize) -> Vec<f64> {
+pub(crate) fn row_weights(size: usize, length: impl Fn(usize) -> usize) -> Result<Vec<f64>, Error> {
     let is_long = |row: &usize| length(*row) as f64 > 10.0 * (size as f64).sqrt();
     let few = (0..size).filter(is_long).count() < size / 10;
-    (0..size).map(|row| if few && is_long(&row) { LONG_ROW_WEIGHT } else { 1.0 }).collect()
+    memory::ensure(8.0 * size as f64, "an LU factorization")?;
+    Ok((0..size).map(|row| if few && is_long(&row) { LONG_ROW_WEIGHT } else { 1.0 }).collect())
 }
 
 pub(crate) struct PivotedLu {

@@ -3,7 +3,7 @@
 use faer::Par;
 use faer::dyn_stack::{MemBuffer, StackReq};
 
-use crate::kernel::{Space, memory};
+use crate::kernel::{Space, memory, packing};
 use crate::{Error, ErrorKind};
 
 /// Below this many operations, waking threads costs more than they save.
@@ -19,6 +19,11 @@ pub(crate) fn out_of_memory() -> Error {
 }
 
 /// Runs `body` on faer's threads if `flops` operations are worth them.
-pub(crate) fn with_threads<T: Send>(space: &mut Space, flops: f64, body: impl FnOnce(Par) -> T + Send) -> T {
+pub(crate) fn with_threads<T: Send>(
+    space: &mut Space,
+    flops: f64,
+    body: impl FnOnce(Par) -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    packing::reserve()?;
     if flops < THREADED_FLOPS { body(Par::Seq) } else { space.threads.with_faer(body) }
 }

@@ -1,13 +1,27 @@
 //! Allocation that fails with an error. A system that overcommits grants memory that it does not
 //! have and kills the process later, so large requests are first held against what is free.
+//!
+//! Under a cap on the address space, any `Vec` can fail, and that aborts. Small ones are too many
+//! to check, and those of dependencies cannot be. So a [`Headroom`] is kept free for them.
 
 use std::alloc::{Layout, alloc_zeroed};
 use std::fmt::Display;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
+use super::host;
 use crate::{Error, ErrorKind};
 
-/// Requests under this many bytes skip the look at the system, which costs some 50 µs.
-const SMALL: f64 = 256.0 * 1024.0 * 1024.0;
+/// Requests under this many bytes skip the look at free memory, which reads a few files. Touching
+/// them takes milliseconds, and so far longer.
+const SMALL: f64 = 16e6;
+
+/// Headroom for the stack and for allocations that do not grow with the matrix. Where glibc cannot
+/// extend its heap, it maps 1 MiB at a time.
+const BASE_HEADROOM: f64 = 2.0 * 1024.0 * 1024.0;
+
+/// The bytes of every `Headroom` in the process, since the caps are the process's too. It is 0 where
+/// there is no cap.
+static KEPT: AtomicU64 = AtomicU64::new(0);
 
 /// Types whose value with all bits zero is valid.
 ///
@@ -26,48 +40,77 @@ zeroable!(f64 f32 u8 i8 u16 i16 u32 i32 u64 i64 usize isize);
 // SAFETY: all bits zero are valid in each element.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
+/// Bytes under the caps that `ensure` and `zeros` leave to unchecked allocations, until it is dropped.
+#[must_use]
+pub(crate) struct Headroom(u64);
+
+impl Headroom {
+    /// Room for `bytes`, and for what does not grow with the matrix.
+    pub fn keep(bytes: f64, purpose: impl Display) -> Result<Self, Error> {
+        if host::is_capped() { Self::claim(BASE_HEADROOM + bytes, purpose) } else { Ok(Self(0)) }
+    }
+
+    /// The claim comes before the look, so that two threads cannot both count on the same room.
+    fn claim(bytes: f64, purpose: impl Display) -> Result<Self, Error> {
+        // No address space is larger, and a sum of such claims cannot overflow.
+        let claim = Self(bytes.min(2f64.powi(52)) as u64);
+        let needed = bytes + KEPT.fetch_add(claim.0, SeqCst) as f64;
+        match host::room_under_caps() {
+            Some(room) if room < needed => Err(shortage(needed, room, purpose)),
+            _ => Ok(claim),
+        }
+    }
+}
+
+impl Drop for Headroom {
+    fn drop(&mut self) {
+        if self.0 > 0 {
+            KEPT.fetch_sub(self.0, SeqCst);
+        }
+    }
+}
+
 /// The bytes that this process can still use, as far as the system tells.
 pub fn available() -> f64 {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let field = |text: &str, name: &str| -> Option<f64> {
-        let rest = text.lines().find_map(|line| line.strip_prefix(name))?;
-        rest.split_whitespace().next()?.parse().ok()
-    };
-    let system = read("/proc/meminfo")
-        .and_then(|text| Some(1024.0 * (field(&text, "MemAvailable:")? + field(&text, "SwapFree:")?)));
-    // In a container, the control group's limit less what cannot be dropped from it.
-    let container = read("/sys/fs/cgroup/memory.max").and_then(|limit| {
-        let used = field(&read("/sys/fs/cgroup/memory.stat")?, "anon ")?;
-        Some(field(&limit, "")? - used)
-    });
-    [system, container].into_iter().flatten().fold(isize::MAX as f64, f64::min)
+    host::room_under_caps().into_iter().chain(host::free_memory()).fold(isize::MAX as f64, f64::min)
 }
 
 /// Fails unless `bytes` more fit in memory. `purpose` completes "not enough memory for".
 pub(crate) fn ensure(bytes: f64, purpose: impl Display) -> Result<(), Error> {
-    if bytes < SMALL || bytes <= available() { Ok(()) } else { Err(shortage(bytes, purpose)) }
+    admit(bytes, purpose).map(drop)
 }
 
-fn shortage(bytes: f64, purpose: impl Display) -> Error {
-    let (needed, free) = (bytes / 1e9, available() / 1e9);
-    let message = format!(
-        "not enough memory for {purpose}: {needed:.3} GB could not be allocated, with {free:.3} GB free"
-    );
+/// `ensure`, which holds the room while the caller allocates.
+fn admit(bytes: f64, purpose: impl Display) -> Result<Headroom, Error> {
+    let large = bytes >= SMALL;
+    let claim = if large || KEPT.load(SeqCst) > 0 { Headroom::claim(bytes, &purpose)? } else { Headroom(0) };
+    let limit = || host::free_memory().unwrap_or(isize::MAX as f64);
+    match large.then(limit) {
+        Some(free) if free < bytes => Err(shortage(bytes, free, purpose)),
+        _ => Ok(claim),
+    }
+}
+
+fn shortage(needed: f64, free: f64, purpose: impl Display) -> Error {
+    let (unit, name) = if needed < 1e9 { (1e6, "MB") } else { (1e9, "GB") };
+    let (needed, free) = (needed / unit, free / unit);
+    let message =
+        format!("not enough memory for {purpose}: {needed:.3} {name} are needed, with {free:.3} {name} free");
     Error::new(ErrorKind::Memory, message)
 }
 
 /// `len` zeros, whose pages are not touched until they are used.
 pub(crate) fn zeros<T: Zeroable>(len: usize, purpose: impl Display) -> Result<Vec<T>, Error> {
     let bytes = len as f64 * size_of::<T>() as f64;
-    ensure(bytes, &purpose)?;
-    let layout = Layout::array::<T>(len).map_err(|_| shortage(bytes, &purpose))?;
+    let _claim = admit(bytes, &purpose)?;
+    let layout = Layout::array::<T>(len).map_err(|_| shortage(bytes, available(), &purpose))?;
     if layout.size() == 0 {
         return Ok(Vec::new());
     }
     // SAFETY: the layout's size is not zero.
     let start = unsafe { alloc_zeroed(layout) };
     if start.is_null() {
-        return Err(shortage(bytes, purpose));
+        return Err(shortage(bytes, available(), purpose));
     }
     prefer_huge_pages(start, layout.size());
     // SAFETY: the global allocator gave this block for `len` values of T, and zeros are valid ones.
@@ -92,7 +135,7 @@ pub(crate) fn push<T>(vector: &mut Vec<T>, value: T, purpose: &str) -> Result<()
     if vector.len() == vector.capacity() {
         let bytes = size_of_val(vector.as_slice()) as f64;
         ensure(bytes, purpose)?;
-        vector.try_reserve(1).map_err(|_| shortage(2.0 * bytes, purpose))?;
+        vector.try_reserve(1).map_err(|_| shortage(2.0 * bytes, available(), purpose))?;
     }
     vector.push(value);
     Ok(())

@@ -3,7 +3,9 @@
 
 pub(crate) mod exact;
 mod gaussian;
+mod host;
 pub(crate) mod memory;
+pub(crate) mod packing;
 mod pass;
 mod ranks;
 mod rounding;

@@ -3,9 +3,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::memory::Headroom;
 use super::pass::Shared;
 use super::team::Team;
+use super::{host, packing};
+use crate::Error;
 
 /// Rows are split into at most this many chunks, by their number alone, and threads take whole
 /// chunks. So sums do not depend on the thread count.
@@ -13,17 +17,76 @@ const MAX_CHUNKS: usize = 256;
 /// A shorter chunk takes less time than handing it to another thread.
 const MIN_CHUNK: usize = 8192;
 
+/// The address space that starting a thread takes: Rust's stack of 2 MiB, and the 128 MiB from which
+/// glibc cuts an aligned arena.
+const THREAD_BYTES: f64 = 130.0 * 1024.0 * 1024.0;
+
+/// The threads that have been started.
+#[derive(Default)]
+struct Started {
+    /// The process that has them. A child of `fork` has none of its parent's threads.
+    process: Option<u32>,
+    team: Option<Team>,
+    /// The team's helpers up to this one have their packing buffers.
+    last_packing: usize,
+    faer_pool: Option<rayon::ThreadPool>,
+}
+
+impl Started {
+    /// Forgets the threads of another process. Waking or joining them would wait for ever.
+    fn here(&mut self) -> &mut Self {
+        let process = std::process::id();
+        if self.process.replace(process) != Some(process) {
+            std::mem::forget((self.team.take(), self.faer_pool.take()));
+            self.last_packing = 0;
+        }
+        self
+    }
+
+    /// The team, with as many of `size` members as there is room for.
+    fn team(&mut self, size: usize) -> &mut Team {
+        self.here().team.get_or_insert_with(|| {
+            let room = |size: usize| Some((size, Headroom::keep((size - 1) as f64 * THREAD_BYTES, "").ok()?));
+            let Some((size, _room)) = (2..=size).rev().find_map(room) else { return Team::new(1) };
+            let mut team = Team::new(size);
+            team.run(&|_| settle());
+            team
+        })
+    }
+}
+
+impl Drop for Started {
+    fn drop(&mut self) {
+        if self.process.is_some() {
+            self.here();
+        }
+    }
+}
+
+/// Makes a new thread take its arena while there is room for it.
+fn settle() {
+    std::hint::black_box(Box::new(0u8));
+}
+
+/// `None` if the system refuses, or has no room for each thread and its packing buffer.
+fn start_faer_pool(size: usize) -> Option<rayon::ThreadPool> {
+    let room = Headroom::keep(size as f64 * THREAD_BYTES, "").ok()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(size).build().ok()?;
+    pool.broadcast(|_| settle());
+    drop(room);
+    pool.broadcast(|_| packing::reserve().is_ok()).iter().all(|&ready| ready).then_some(pool)
+}
+
 pub(crate) struct Threads {
     count: usize,
-    team: Option<Team>,
-    faer_pool: Option<rayon::ThreadPool>,
+    started: Started,
 }
 
 impl Threads {
     /// So many threads, or for 0 one on each core.
     pub fn new(count: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        Self { count: if count == 0 { cores() } else { count }.min(MAX_CHUNKS), team: None, faer_pool: None }
+        let count = if count == 0 { host::cores() } else { count };
+        Self { count: count.min(MAX_CHUNKS), started: Started::default() }
     }
 
     pub fn count(&self) -> usize {
@@ -50,17 +113,34 @@ impl Threads {
         if self.count == 1 || count <= 1 {
             return (0..count).for_each(task);
         }
-        let team = self.team.get_or_insert_with(|| Team::new(self.count));
+        let team = self.started.team(self.count);
         let size = team.size().min(count);
         team.run(&|member| (member * count / size..count.min((member + 1) * count / size)).for_each(task));
     }
 
-    /// Runs `body` with the parallelism to pass to faer.
-    pub fn with_faer<T: Send>(&mut self, body: impl FnOnce(faer::Par) -> T + Send) -> T {
-        if self.count > 1 && self.faer_pool.is_none() {
-            self.faer_pool = rayon::ThreadPoolBuilder::new().num_threads(self.count).build().ok();
+    /// The largest count up to `wanted` for which the tasks of `spread` may call faer's products.
+    pub fn for_products(&mut self, wanted: usize) -> Result<usize, Error> {
+        packing::reserve()?;
+        let ready = AtomicUsize::new(wanted);
+        if self.count > 1 && wanted > 1 && self.started.here().last_packing < wanted - 1 {
+            self.started.team(self.count).run(&|member| {
+                if member < wanted && packing::reserve().is_err() {
+                    ready.fetch_min(member, Ordering::Relaxed);
+                }
+            });
+            self.started.last_packing = ready.load(Ordering::Relaxed) - 1;
         }
-        match &self.faer_pool {
+        Ok(ready.into_inner())
+    }
+
+    /// Runs `body` with the parallelism to pass to faer. It may run on the calling thread, which must
+    /// have its packing buffer.
+    pub fn with_faer<T: Send>(&mut self, body: impl FnOnce(faer::Par) -> T + Send) -> T {
+        let pool = &mut self.started.here().faer_pool;
+        if self.count > 1 && pool.is_none() {
+            *pool = start_faer_pool(self.count);
+        }
+        match pool {
             Some(pool) => pool.install(|| body(faer::Par::rayon(pool.current_num_threads()))),
             None => body(faer::Par::Seq),
         }

@@ -18,7 +18,8 @@ impl Factor {
         let vector = || memory::zeros::<f64>(self.rows(), "a rounding bound");
         let (mut counts, mut x, mut image) = (vector()?, vector()?, vector()?);
         self.count_rows(&mut counts);
-        let weights: Vec<f64> = counts.iter().map(|k| gamma(k + EXTRA_ROUNDINGS).sqrt()).collect();
+        let mut weights = vector()?;
+        weights.iter_mut().zip(&counts).for_each(|(weight, k)| *weight = gamma(k + EXTRA_ROUNDINGS).sqrt());
 
         // With G = diag(weights), |E| ≤ G|L||Lᵀ|G, whose norm is at most its largest ratio on any
         // positive vector (Collatz and Wielandt). Here x is G times that vector.

@@ -8,7 +8,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::factor::cholesky::{Factor, Panel, ROUND_UP};
-use crate::kernel::{gamma, memory, power_of_two};
+use crate::kernel::{gamma, memory, packing, power_of_two};
 
 /// Calls its argument with each entry (i, j, mᵢⱼ) of one triangle of M, in pivot order. The diagonal
 /// must be at most 3.
@@ -68,6 +68,7 @@ impl Factor {
 
     /// Adds the lower triangle of the products to `sum`, which has the layout of L.
     fn accumulate(&self, sum: &mut [f64], owner: &[usize], products: &[Product]) -> Option<()> {
+        packing::reserve().ok()?;
         let largest = |size: fn(Panel) -> usize| self.panels().map(size).max().unwrap_or(0);
         let slab = largest(|panel| panel.height() * panel.width.min(BLOCK)) * products.len();
         let (mut left, mut right) =

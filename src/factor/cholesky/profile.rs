@@ -138,9 +138,12 @@ impl Profile {
         threads: usize,
         values: &mut [f64],
     ) -> Result<Option<usize>, Error> {
+        let threads = space.threads.for_products(threads)?;
         let request = cholesky_in_place_scratch::<f64>(self.width, Par::Seq, Default::default());
         let buffers =
             (0..threads).map(|_| scratch(request).map(Mutex::new)).collect::<Result<Vec<_>, _>>()?;
+        let lists = self.ends.len() * (size_of::<Finished>() + size_of::<Block>());
+        memory::ensure(lists as f64, "the panels of a factorization")?;
         let finished: Vec<Finished> = self.ends.iter().map(|_| OnceLock::new()).collect();
         let (queue, breakdown) =
             (Mutex::new(self.blocks(values).into_iter().enumerate()), AtomicUsize::new(usize::MAX));

@@ -46,13 +46,13 @@ impl Supernodes {
             for (place, &row) in rows.iter().enumerate() {
                 if owner[row] != last {
                     last = owner[row];
-                    links.push([last, source as u32, place as u32]);
+                    memory::push(&mut links, [last, source as u32, place as u32], purpose)?;
                     source_start[last as usize + 2] += 1;
                 }
             }
         }
         (2..count + 2).for_each(|k| source_start[k] += source_start[k - 1]);
-        let mut sources = vec![[0; 2]; links.len()];
+        let mut sources = memory::zeros::<[u32; 2]>(links.len(), purpose)?;
         for [target, source, place] in links {
             sources[source_start[target as usize + 1]] = [source, place];
             source_start[target as usize + 1] += 1;
@@ -146,12 +146,15 @@ impl Supernodes {
             }
         };
 
-        let (n, threads) = (self.symbolic.nrows(), space.threads.count());
+        let wanted = if flops < THREADED_FLOPS { 1 } else { space.threads.count() };
+        let (n, threads) = (self.symbolic.nrows(), space.threads.for_products(wanted)?);
         let tallest = (0..self.parent.len()).map(|s| self.panel(s).stride).max().unwrap_or(0);
         let mut worker = Worker::new(n, tallest)?;
-        if threads == 1 || flops < THREADED_FLOPS {
+        if threads == 1 {
             eliminate(&mut worker, &mut (0..self.parent.len()), Par::Seq);
         } else {
+            // A cost, a group, and a place in lists that double as they grow and are then turned round.
+            memory::ensure(48.0 * self.parent.len() as f64, "the division of a factorization")?;
             let ((subtrees, top), next) = (self.split(threads), AtomicUsize::new(0));
             let mut workers = (0..threads).map(|_| Worker::new(n, tallest)).collect::<Result<Vec<_>, _>>()?;
             let workers = Shared::new(&mut workers);
@@ -162,7 +165,10 @@ impl Supernodes {
                     eliminate(worker, &mut list.iter().copied(), Par::Seq);
                 }
             });
-            with_threads(space, flops, |par| eliminate(&mut worker, &mut top.into_iter(), par));
+            with_threads(space, flops, |par| {
+                eliminate(&mut worker, &mut top.into_iter(), par);
+                Ok(())
+            })?;
         }
         Ok(Some(breakdown.into_inner()).filter(|&pivot| pivot != usize::MAX))
     }

@@ -108,7 +108,9 @@ impl ScaledMatrix for DenseFactors<'_> {
     }
 
     fn screen(&mut self, space: &mut Space) -> Step<Screening> {
-        let (screening, uneven) = self.array.screen(space, self.balance, self.factor.blocks()?, self.spare);
+        let blocks = self.factor.blocks()?;
+        memory::ensure(8.0 * (blocks.len() * self.array.n) as f64, "the row sums of each panel")?;
+        let (screening, uneven) = self.array.screen(space, self.balance, blocks, self.spare);
         if screening.norm == f64::INFINITY {
             self.array.require_finite()?;
         }

@@ -296,7 +296,9 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
         };
         match &mut self.space {
             Some(space) if columns.len() * (size - columns.start) * pivots.len() >= THREADED => {
-                space.threads.spread(space.threads.count(), &work);
+                // The calling thread has had its buffer since the factorization began.
+                let threads = space.threads.for_products(space.threads.count()).unwrap_or(1);
+                space.threads.spread(threads, &work);
             }
             _ => work(0),
         }

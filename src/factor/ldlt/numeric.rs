@@ -79,7 +79,8 @@ impl<T: Real> Ldlt<T> {
             threshold: if rule.threshold < 0.49 { rule.threshold } else { 0.49 },
             negligible: rule.negligible.max(SMALLEST),
         };
-        let threads = space.threads.count().min(self.analysis.spans.len()).max(1);
+        let threads =
+            space.threads.for_products(space.threads.count().min(self.analysis.spans.len()).max(1))?;
         while self.workers.len() < threads {
             self.workers.push(FrontWorker::new(self.analysis.n)?);
         }

@@ -47,6 +47,7 @@ fn profile(pattern: &Pattern) -> Result<(Profile, f64), Error> {
                 48..300 => 32,
                 _ => 96,
             };
+            memory::ensure(16.0 * (n / width) as f64, "the panels of a factorization")?;
             Profile::new(
                 n,
                 width,

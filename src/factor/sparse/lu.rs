@@ -3,7 +3,7 @@
 use super::ordering;
 use super::permuted::Permuted;
 use crate::factor::lu::{LONG_ROW_WEIGHT, PivotedLu, row_weights};
-use crate::kernel::Space;
+use crate::kernel::{Space, memory};
 use crate::storage::sparse::pattern::Pattern;
 use crate::{Error, Solve};
 
@@ -19,9 +19,9 @@ impl Lu {
     pub fn new(pattern: &Pattern) -> Result<Self, Error> {
         let matrix = Permuted::new(pattern, &ordering::natural(pattern.n)?, [true, true])?.sorted();
         let structure = matrix.structure();
-        let weights = row_weights(pattern.n, |row| structure.col_range(row).len());
+        let weights = row_weights(pattern.n, |row| structure.col_range(row).len())?;
         let factors = PivotedLu::new(structure, weights.contains(&LONG_ROW_WEIGHT))?;
-        Ok(Self { matrix, weights, factors, side: Vec::new() })
+        Ok(Self { matrix, weights, factors, side: memory::zeros(pattern.n, "an LU factorization")? })
     }
 
     /// Factors S + shift·I, from the diagonal and the slots of S.

@@ -44,7 +44,8 @@ pub(crate) fn nested_dissection(pattern: &Pattern) -> Option<Vec<u32>> {
         .map(|indices| indices.into_iter().map(u32::cast_signed).collect::<Vec<_>>());
     let order =
         feral_metis::metis_order(&feral_metis::CscPattern::new(pattern.n, &start, &neighbours)?).ok()?;
-    let mut position = vec![u32::MAX; pattern.n];
+    let mut position = memory::zeros(pattern.n, "").ok()?;
+    position.fill(u32::MAX);
     for (place, row) in (0..).zip(order) {
         *position.get_mut(row as usize)? = place;
     }
@@ -54,14 +55,15 @@ pub(crate) fn nested_dissection(pattern: &Pattern) -> Option<Vec<u32>> {
 
 /// The order in which each subtree of the elimination tree is one run, as supernodes need. It changes
 /// no fill. `parent` is in the order of `position`, and negative at a root.
-pub(crate) fn postorder(position: &mut [u32], parent: &[isize]) {
-    let mut sizes = vec![1; parent.len()];
+pub(crate) fn postorder(position: &mut [u32], parent: &[isize]) -> Result<(), Error> {
+    let counts = || memory::zeros::<u32>(parent.len(), "the ordering");
+    let mut sizes = counts()?;
+    sizes.fill(1);
     for (node, &above) in parent.iter().enumerate().filter(|&(_, &above)| above >= 0) {
         sizes[above as usize] += sizes[node];
     }
     // From the roots down, each node takes the last place of its run, and its children share the rest.
-    let (mut place, mut free, mut unrooted) =
-        (vec![0; parent.len()], vec![0; parent.len()], parent.len() as u32);
+    let (mut place, mut free, mut unrooted) = (counts()?, counts()?, parent.len() as u32);
     for node in (0..parent.len()).rev() {
         let end = if parent[node] < 0 { &mut unrooted } else { &mut free[parent[node] as usize] };
         place[node] = *end - 1;
@@ -69,4 +71,5 @@ pub(crate) fn postorder(position: &mut [u32], parent: &[isize]) {
         free[node] = place[node];
     }
     position.iter_mut().for_each(|entry| *entry = place[*entry as usize]);
+    Ok(())
 }

@@ -62,7 +62,7 @@ impl Graph {
             ends.clear();
             ends.push(level.start);
             while !level.is_empty() {
-                ends.push(level.end);
+                memory::push(&mut ends, level.end, "a search")?;
                 for place in level.clone() {
                     for &i in &self.neighbours[self.places(queue[place] as usize)] {
                         queue[tail] = i;

@@ -66,7 +66,7 @@ impl Strips {
         if LANES * groups > 2 * (graph.neighbours.len() + n) {
             return Ok(None);
         }
-        memory::ensure(24.0 * (LANES * groups) as f64, purpose)?;
+        memory::ensure(24.0 * (LANES * groups) as f64 + 48.0 * n.div_ceil(LANES) as f64, purpose)?;
         let (mut starts, mut columns, mut slots) = (vec![[0, 0]], Vec::new(), Vec::with_capacity(groups));
         let mut offsets = Vec::new();
         for first in (0..n).step_by(LANES) {

@@ -89,7 +89,7 @@ impl Analysis {
         let Some(mut position) = ordering::nested_dissection(pattern) else { return Ok(()) };
         let tree = Tree::new(pattern, &position)?;
         if tree.size().1 < self.size.1 {
-            ordering::postorder(&mut position, &tree.parent);
+            ordering::postorder(&mut position, &tree.parent)?;
             (self.position, self.size) = (position, tree.size());
         }
         Ok(())
