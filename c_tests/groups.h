@@ -16,6 +16,7 @@
     GROUP(fork, SLOW) \
     GROUP(contract, SLOW) \
     GROUP(probability, SLOW) \
+    GROUP(hostile_matvec, SLOW) \
     GROUP(shift_probability, SLOW) \
     GROUP(complexity, SLOW) \
     GROUP(public_verdicts, SLOW) \

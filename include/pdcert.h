@@ -107,7 +107,7 @@ typedef int32_t pdcert_triangle;
 #define PDCERT_OK 0
 
 /**
- * A pointer is NULL, or a size, index, option or preconditioner is not what the call requires.
+ * A pointer is NULL, or a size, index or option is not what the call requires.
  */
 #define PDCERT_ERROR_ARGUMENT 1
 
@@ -122,7 +122,7 @@ typedef int32_t pdcert_triangle;
 #define PDCERT_ERROR_NOT_FINITE 3
 
 /**
- * The matrix or the preconditioner is not symmetric.
+ * The matrix is not symmetric.
  */
 #define PDCERT_ERROR_NOT_SYMMETRIC 4
 
@@ -142,8 +142,7 @@ typedef int32_t pdcert_triangle;
 #define PDCERT_ERROR_INTERNAL 7
 
 /**
- * No verdict: the budget ran out, the monitor stopped the run, the run failed, or what was asked
- * for (a proof, or a tolerance under rounding) is out of reach.
+ * No verdict: the run failed, or pdcert_get_reason says why.
  */
 #define PDCERT_UNDECIDED 0
 
@@ -168,7 +167,7 @@ typedef int32_t pdcert_triangle;
 #define PDCERT_EVIDENCE_NONE 0
 
 /**
- * Wrong with at most the failure probability, over the random start and in exact arithmetic.
+ * Wrong with at most the failure probability, over the random start.
  */
 #define PDCERT_EVIDENCE_PROBABILISTIC 1
 
@@ -181,6 +180,11 @@ typedef int32_t pdcert_triangle;
  * Holds for the stored doubles, rounding errors included.
  */
 #define PDCERT_EVIDENCE_PROVED 3
+
+/**
+ * Probabilistic, if the caller's preconditioner is definite.
+ */
+#define PDCERT_EVIDENCE_CONDITIONAL 4
 
 /**
  * The ladder if there is a solve and otherwise CG; for a stored matrix, the cheapest route.
@@ -274,6 +278,13 @@ pdcert_status pdcert_set_failure_probability(pdcert_solver *s, double delta);
 pdcert_status pdcert_set_tolerance(pdcert_solver *s, double tolerance);
 
 /**
+ * States the relative error of one matvec, which is off by at most eps ||A||_2 ||x||, or of a stored
+ * matrix's entries: 0 <= eps < 1. The tolerance is then at least 400 eps for callbacks and 64 eps for
+ * entries, and the probability bound allows for the matvec's errors. The default, 0, states nothing.
+ */
+pdcert_status pdcert_set_precision(pdcert_solver *s, double eps);
+
+/**
  * Tests A - c I. The verdict, the bounds and the shift are then about that matrix, while the
  * callbacks still stand for A. The default is 0.
  */
@@ -314,10 +325,18 @@ pdcert_status pdcert_set_require_proof(pdcert_solver *s, int32_t required);
 
 /**
  * Gives CG a preconditioner y = M x for runs on callbacks; NULL removes it. M resembles the inverse
- * of A, and must be fixed, linear, symmetric and positive definite even when A is not: the verdict
- * rests on that. pdcert screens M, but cannot catch every indefinite one.
+ * of A, and is fixed, linear and symmetric. It need not be definite: CG confirms what it finds with M
+ * by a test that does not rely on it, and does without an M that proves indefinite or unsymmetric. If
+ * the step limit ends that test, the evidence is PDCERT_EVIDENCE_CONDITIONAL.
  */
 pdcert_status pdcert_set_preconditioner(pdcert_solver *s, pdcert_apply_fn apply, void *user);
+
+/**
+ * If flag is nonzero, the caller guarantees that the preconditioner is symmetric and definite. CG then
+ * relies on it, which takes fewer steps, and the evidence is PDCERT_EVIDENCE_CONDITIONAL. The default
+ * is 0.
+ */
+pdcert_status pdcert_set_preconditioner_definite(pdcert_solver *s, int32_t flag);
 
 /**
  * Calls monitor before each matvec, solve or factorization; NULL removes it.
@@ -329,8 +348,23 @@ pdcert_status pdcert_set_monitor(pdcert_solver *s, pdcert_monitor_fn monitor, vo
  * the constraints. jacobian receives n, and sets the m entries of y = J x. solve is then required,
  * and returns x of [A + shift I, J'; J, 0] [x; y] = [b; 0]. In a distributed run, m counts this
  * process's rows of J, and a process that has none still gets the calls if it gives a jacobian.
+ * Such a solve must be accurate to rounding, since it cannot be refined on the whole system: prefer
+ * pdcert_set_kkt.
  */
 pdcert_status pdcert_set_constraints(pdcert_solver *s, int64_t m, pdcert_apply_fn jacobian, void *user);
+
+/**
+ * As pdcert_set_constraints, which it replaces, with a solve that takes and returns all n + m entries
+ * of [A + shift I, J'; J, 0] [x; y] = b, and receives n + m as its size. transposed receives m, and
+ * sets the n entries of x = J'y. The solve may be rough (regularized, statically pivoted, in single
+ * precision or iterative), since pdcert refines it by GMRES on the whole system. The rows of J may be
+ * dependent if the solve bears that.
+ */
+pdcert_status pdcert_set_kkt(pdcert_solver *s,
+                             int64_t m,
+                             pdcert_apply_fn jacobian,
+                             pdcert_apply_fn transposed,
+                             void *user);
 
 /**
  * Declares that this process holds rows offset .. offset + n - 1 of n_global; n may be 0. All
@@ -352,6 +386,18 @@ pdcert_verdict pdcert_get_verdict(const pdcert_solver *s);
  * What the verdict rests on.
  */
 pdcert_evidence pdcert_get_evidence(const pdcert_solver *s);
+
+/**
+ * What the shift and the lower bound rest on: the weaker of the two, and PDCERT_EVIDENCE_NONE if
+ * there is neither.
+ */
+pdcert_evidence pdcert_get_shift_evidence(const pdcert_solver *s);
+
+/**
+ * Why the last run is undecided or has not found the shift that it sought, and what would help;
+ * otherwise, and after a failure, "". The text is never freed.
+ */
+const char *pdcert_get_reason(const pdcert_solver *s);
 
 /**
  * The method that decided; PDCERT_METHOD_AUTO if none was needed or none ran.

@@ -2,17 +2,19 @@
 
 use std::fmt;
 
+use crate::reason::Reason;
+
 /// The class of a failure. Each is one of the C ABI's `PDCERT_ERROR_` statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A size, index, option or preconditioner is not what the call requires.
+    /// A size, index or option is not what the call requires.
     Argument,
     /// A callback reported a failure.
     Callback,
     /// An entry, or the output of a callback, is NaN or infinite.
     NotFinite,
-    /// The matrix or the preconditioner is not symmetric.
+    /// The matrix is not symmetric.
     NotSymmetric,
     /// The solve disagrees with the matvec, and refinement does not mend it.
     InaccurateSolve,
@@ -61,14 +63,19 @@ impl std::error::Error for Error {}
 /// An early end of a run.
 #[derive(Debug)]
 pub(crate) enum Halt {
-    /// The budget ran out, the monitor asked to stop, or rounding hides the answer.
-    Undecided,
+    Undecided(Reason),
     Failed(Error),
 }
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
+    }
+}
+
+impl From<Reason> for Halt {
+    fn from(reason: Reason) -> Self {
+        Self::Undecided(reason)
     }
 }
 

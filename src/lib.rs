@@ -32,6 +32,7 @@ mod options;
 mod outcome;
 mod precondition;
 mod proof;
+mod reason;
 mod run;
 mod storage;
 

@@ -1,5 +1,7 @@
 //! What a run reports.
 
+use crate::reason::Reason;
+
 /// What the matrix is. With τ = tolerance · ‖A‖₂, the verdict is `Semidefinite` whenever
 /// |λmin| ≤ τ/10; between τ/10 and τ either true verdict may be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,12 +22,22 @@ pub enum Verdict {
 pub enum Evidence {
     /// There is no verdict.
     None,
-    /// Wrong with at most the failure probability, over the random start and in exact arithmetic.
+    /// Wrong with at most the failure probability, over the random start.
     Probabilistic,
     /// The witness was confirmed by a fresh matvec.
     Checked,
     /// Holds for the stored doubles, rounding errors included.
     Proved,
+    /// Probabilistic, if the caller's preconditioner is definite.
+    Conditional,
+}
+
+impl Evidence {
+    /// What two claims rest on together. `None` stands for no claim.
+    pub(crate) fn weaker(self, other: Self) -> Self {
+        let order = [Self::Conditional, Self::Probabilistic, Self::Checked, Self::Proved];
+        order.into_iter().find(|&evidence| evidence == self || evidence == other).unwrap_or(Self::None)
+    }
 }
 
 /// A way to decide.
@@ -90,6 +102,9 @@ pub(crate) struct Finding {
     pub upper_bound: f64,
     pub shift: Option<f64>,
     pub inertia: Option<Inertia>,
+    pub lower_evidence: Evidence,
+    pub shift_evidence: Evidence,
+    pub reason: Option<Reason>,
 }
 
 impl Finding {
@@ -101,6 +116,9 @@ impl Finding {
         upper_bound: f64::INFINITY,
         shift: None,
         inertia: None,
+        lower_evidence: Evidence::None,
+        shift_evidence: Evidence::None,
+        reason: None,
     };
 
     /// What holds for a matrix with no rows.
@@ -109,6 +127,7 @@ impl Finding {
         evidence: Evidence::Proved,
         lower_bound: f64::INFINITY,
         shift: Some(0.0),
+        shift_evidence: Evidence::Proved,
         ..Self::NOTHING
     };
 
@@ -116,7 +135,24 @@ impl Finding {
     pub fn conclude(&mut self, verdict: Verdict, evidence: Evidence) {
         (self.verdict, self.evidence) = (verdict, evidence);
         if verdict == Verdict::PositiveDefinite {
-            (self.shift, self.upper_bound) = (Some(0.0), f64::INFINITY);
+            (self.shift, self.shift_evidence, self.upper_bound) = (Some(0.0), evidence, f64::INFINITY);
+        }
+    }
+
+    /// Marks all that rests on the lower bound as resting on the caller's preconditioner.
+    pub fn make_conditional(&mut self) {
+        self.lower_evidence = Evidence::Conditional;
+        for evidence in [&mut self.evidence, &mut self.shift_evidence] {
+            if *evidence == Evidence::Probabilistic {
+                *evidence = Evidence::Conditional;
+            }
+        }
+    }
+
+    /// Records a lower bound, if it is the best so far.
+    pub fn raise_lower(&mut self, bound: f64, evidence: Evidence) {
+        if bound > self.lower_bound {
+            (self.lower_bound, self.lower_evidence) = (bound, evidence);
         }
     }
 }
@@ -146,6 +182,16 @@ impl Outcome {
     /// What the verdict rests on.
     pub fn evidence(&self) -> Evidence {
         self.finding.evidence
+    }
+
+    /// What the shift and the lower bound rest on: the weaker of the two, and `None` if there is neither.
+    pub fn shift_evidence(&self) -> Evidence {
+        self.finding.shift_evidence.weaker(self.finding.lower_evidence)
+    }
+
+    /// Why the run is undecided or has not found the shift that it sought, and what would help.
+    pub fn reason(&self) -> Option<&'static str> {
+        self.finding.reason?.0.to_str().ok()
     }
 
     /// The method that decided.

@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// From the top down. The last three are plain files that all may use.
-const LAYERS: &str =
-    "ffi api decide precondition krylov operator proof factor storage run kernel options outcome error";
+/// From the top down. The last four are plain files that all may use.
+const LAYERS: &str = "ffi api decide precondition krylov operator proof factor storage run kernel options outcome error reason";
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;

@@ -34,6 +34,7 @@ module pdcert
   integer, parameter, public :: PDCERT_EVIDENCE_PROBABILISTIC = 1
   integer, parameter, public :: PDCERT_EVIDENCE_CHECKED = 2
   integer, parameter, public :: PDCERT_EVIDENCE_PROVED = 3
+  integer, parameter, public :: PDCERT_EVIDENCE_CONDITIONAL = 4
 
   ! Methods.
   integer, parameter, public :: PDCERT_METHOD_AUTO = 0
@@ -53,7 +54,7 @@ module pdcert
 
   ! A callback sets info to 0 when it is done. Any other value ends the run, and the error text quotes it.
   abstract interface
-    !> Sets y = A x, M x or J x.
+    !> Sets y = A x, M x, J x or J'x.
     subroutine pdcert_apply_fn(x, y, info)
       import :: c_double
       real(c_double), intent(in) :: x(:)
@@ -104,6 +105,10 @@ module pdcert
     integer(c_int64_t) :: seed = 0
     !> The positive, negative and zero eigenvalues; allocated only if find_inertia_matrix has counted them.
     integer(c_int64_t), allocatable :: inertia(:)
+    !> What the shift and the lower bound rest on.
+    integer :: shift_evidence = PDCERT_EVIDENCE_NONE
+    !> Why the run is undecided or has no shift, and what would help; otherwise of length 0.
+    character(:), allocatable :: reason
   end type
 
   !> What a solver and a matrix share. Each has one owner, which frees it on going out of scope.
@@ -125,10 +130,11 @@ module pdcert
     procedure(pdcert_apply_fn), pointer, nopass :: matvec => null()
     procedure(pdcert_apply_fn), pointer, nopass :: preconditioner => null()
     procedure(pdcert_apply_fn), pointer, nopass :: jacobian => null()
+    procedure(pdcert_apply_fn), pointer, nopass :: transposed => null()
     procedure(pdcert_solve_fn), pointer, nopass :: solve => null()
     procedure(pdcert_monitor_fn), pointer, nopass :: monitor => null()
     procedure(pdcert_sum_fn), pointer, nopass :: total => null()
-    integer(c_int64_t) :: m = 0
+    integer(c_int64_t) :: n = 0, m = 0
   end type
 
   !> Options and workspace for matrices of one size.

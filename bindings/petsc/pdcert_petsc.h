@@ -77,12 +77,13 @@ static inline PetscErrorCode pdcert_petsc_set_from_options(pdcert_solver *s, Mat
     } reals[] = {
         {"-pdcert_failure_probability", "Bound on the chance of a wrong result", 1e-6, pdcert_set_failure_probability},
         {"-pdcert_tolerance", "Eigenvalues under this share of the norm count as zero", 1e-13, pdcert_set_tolerance},
+        {"-pdcert_precision", "Relative error of one MatMult", 0, pdcert_set_precision},
         {"-pdcert_margin", "Test A - margin I", 0, pdcert_set_margin},
         {"-pdcert_shift_cost", "What a new shift costs, in solves", 5, pdcert_set_shift_cost},
         {"-pdcert_shift_factor", "How far a shift may exceed the least one", 2, pdcert_set_shift_factor}};
     MPI_Comm comm;
     PetscMPIInt rank;
-    PetscBool given, monitor = PETSC_FALSE;
+    PetscBool given, definite = PETSC_FALSE, monitor = PETSC_FALSE;
     PetscInt number;
     const char *prefix;
     char text[32], *end;
@@ -114,6 +115,9 @@ static inline PetscErrorCode pdcert_petsc_set_from_options(pdcert_solver *s, Mat
                    "-pdcert_seed needs a 64-bit integer, but got '%s'", text);
         PetscCall(pdcert_petsc_check_(comm, pdcert_set_seed(s, seed)));
     }
+    PetscCall(PetscOptionsBool("-pdcert_preconditioner_definite", "Rely on the PC being positive definite", NULL,
+                               definite, &definite, &given));
+    if (given) PetscCall(pdcert_petsc_check_(comm, pdcert_set_preconditioner_definite(s, definite)));
     PetscCall(PetscOptionsBool("-pdcert_monitor", "Print the counts at each step", NULL, monitor, &monitor, &given));
     if (given) {
         PetscCall(pdcert_petsc_check_(
@@ -138,7 +142,7 @@ static inline PetscErrorCode pdcert_petsc_call_(pdcert_status (*call)(pdcert_sol
                "pdcert: the matrix must be square, with rows and columns laid out alike");
     if (pc) PetscCall(PCGetOperatorsSet(pc, NULL, &pc_has_matrix));
     PetscCheck(pc_has_matrix, comm, PETSC_ERR_ARG_WRONGSTATE,
-               "pdcert: call PCSetOperators first, with a matrix that is known to be positive definite");
+               "pdcert: call PCSetOperators on the PC first");
     PetscCall(MatGetLocalSize(a, &n, NULL));
     /* The run itself refuses a solver of another size, as the ranks' rows then fail to tile the matrix. */
     PetscCall(pdcert_petsc_check_(comm, pdcert_mpi_distribute(s, n, comm)));
@@ -165,8 +169,8 @@ static inline PetscErrorCode pdcert_petsc_call_(pdcert_status (*call)(pdcert_sol
  * keeps its set-up, and has its own operators again afterwards. If those are a itself, the diagonal of a
  * is shifted during the call.
  *
- * Without ksp it is CG, and pc is its preconditioner. pc must be linear, symmetric and positive definite
- * even when a is not, so build it from a matrix that is known to be definite.
+ * Without ksp it is CG, and pc is its preconditioner. pc must be linear and symmetric. If it is known
+ * to be definite, say so with pdcert_set_preconditioner_definite, which saves most of the steps.
  */
 static inline PetscErrorCode pdcert_petsc_run(pdcert_solver *s, Mat a, KSP ksp, PC pc) {
     return pdcert_petsc_call_(pdcert_run, s, a, ksp, pc);

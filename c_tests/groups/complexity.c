@@ -7,7 +7,7 @@
 
 static const double DELTA = 1e-6; /* the default, for which the paper prints its counts */
 
-/* The library's own checks: two matvecs for symmetry, and one for a residual at each shift. */
+/* The library's own checks: two matvecs for symmetry, and one for the residual of each solve. */
 enum { SYMMETRY_MATVECS = 2 };
 
 /* The paper's Theorem 2.2 at a relative error of 0.4. */
@@ -37,7 +37,8 @@ static void bisection(double n, double kappa, double delta) {
               kappa, delta);
     equals((double)pdcert_get_solve_count(s), 2 * (k_kappa + 1) + levels * (k + 1),
            "  solves = 2 (k_kappa + 1) + J (k + 1)");
-    equals((double)pdcert_get_matvec_count(s) - SYMMETRY_MATVECS - watcher.shifts, 2 * (k_kappa + 1),
+    equals((double)pdcert_get_matvec_count(s) - SYMMETRY_MATVECS - (double)pdcert_get_solve_count(s),
+           2 * (k_kappa + 1),
            "  matvecs, less the checks = 2 (k_kappa + 1)");
     /* This makes J at most log2(3 kappa) + 1, and k grows as log n. */
     at_most(mu_hat / mu_check / kappa, 3, "  mu_hat / mu_check, over kappa");

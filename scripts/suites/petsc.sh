@@ -11,7 +11,7 @@ scripts/mpirun 1 "$BUILD/petsc/adapter"
 scripts/mpirun 3 "$BUILD/petsc/adapter"
 
 # 1e6 rows, 1% on either side of singular: both verdicts right, in at most 60 matvecs each.
-scripts/mpirun 2 "$BUILD/petsc/example" -side 100 -fraction 0.99,1.01 -pdcert_seed 1 |
+scripts/mpirun 2 "$BUILD/petsc/example" -side 100 -fraction 0.99,1.01 -pdcert_seed 1 -pdcert_preconditioner_definite |
     awk '{ print }
          /^fraction (0.99: definite|1.01: indefinite) / && $5 <= 60 { right++ }
          /^witness/ && $NF < 0 { right++ }

@@ -10,8 +10,9 @@ use crate::kernel::memory::Headroom;
 use crate::kernel::{self, Ranks, Space, Threads};
 use crate::options::Options;
 use crate::outcome::{Counts, Finding};
+use crate::reason::Reason;
 use crate::run::{Goal, Monitor, RiskBudget, Run, Workspace};
-use crate::{Error, Jacobian, Method, Operator, Outcome, Progress};
+use crate::{Error, Jacobian, Method, Operator, Outcome, Progress, Verdict};
 
 /// Decides matrices of one size. It keeps its workspace between runs, and stays usable after an
 /// error.
@@ -142,6 +143,22 @@ impl Solver {
     /// operator is an error.
     pub fn set_require_proof(&mut self, required: bool) {
         self.options.require_proof = required;
+    }
+
+    /// States the relative error of one matvec, which is off by at most precision·‖A‖₂·‖x‖, or of a
+    /// stored matrix's entries. The tolerance is then at least 400 times that for an operator, and 64
+    /// times for entries, and the probability bound allows for the matvec's errors. The default, 0,
+    /// states nothing.
+    pub fn set_precision(&mut self, precision: f64) -> Result<(), Error> {
+        let valid = (0.0..1.0).contains(&precision);
+        self.options.precision = require(valid, "precision", "at least 0 and under 1", precision)?;
+        Ok(())
+    }
+
+    /// Guarantees that the preconditioner is symmetric and definite. CG then relies on it, which takes
+    /// fewer steps, and the evidence is [`Conditional`](crate::Evidence::Conditional).
+    pub fn set_preconditioner_definite(&mut self, definite: bool) {
+        self.options.preconditioner_definite = definite;
     }
 
     /// Calls `monitor` before each step. It returns true to stop the run, undecided.
@@ -296,12 +313,16 @@ impl Solver {
             body(&mut run)?;
             run.space.ranks.agree()
         });
-        let Run { counts, seed, finding, .. } = run;
+        let Run { counts, seed, finding, options, .. } = run;
         (self.outcome.counts, self.outcome.seed) = (counts, seed);
-        if let Err(Halt::Failed(error)) = ended {
-            return Err(error);
-        }
-        self.outcome.finding = finding;
+        let reason = match ended {
+            Err(Halt::Failed(error)) => return Err(error),
+            Err(Halt::Undecided(reason)) => reason,
+            Ok(()) if options.require_proof => Reason::NO_PROOF,
+            Ok(()) => Reason::ROUNDING,
+        };
+        let open = finding.verdict == Verdict::Undecided || (goal == Goal::Shift && finding.shift.is_none());
+        self.outcome.finding = Finding { reason: open.then_some(reason), ..finding };
         if goal == Goal::Shift {
             self.last_shift = finding.shift.filter(|&shift| shift > 0.0);
         }

@@ -135,6 +135,8 @@ impl Solver {
 fn failure(halt: Halt) -> Error {
     match halt {
         Halt::Failed(error) => error,
-        Halt::Undecided => Error::new(ErrorKind::Internal, "a fault in pdcert itself: a solve was stopped"),
+        Halt::Undecided(_) => {
+            Error::new(ErrorKind::Internal, "a fault in pdcert itself: a solve was stopped")
+        }
     }
 }

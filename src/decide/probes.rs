@@ -2,9 +2,10 @@
 
 use super::shift::{Bracket, Strategy, search};
 use super::verdict::Rule;
-use crate::error::{Halt, Step};
+use crate::error::Step;
 use crate::krylov::probe::{Probe, Target};
 use crate::operator::ScaledOperator;
+use crate::reason::Reason;
 use crate::{Evidence, Verdict};
 
 /// A + δI is left with λmin above this many resolutions, so that it counts as definite in turn.
@@ -25,7 +26,7 @@ pub(crate) fn find_verdict(a: &mut ScaledOperator, method: &mut dyn Probe) -> St
             return Ok(verdict);
         }
     }
-    Err(Halt::Undecided)
+    Err(Reason::ROUNDING.into())
 }
 
 /// The shift, in the units of `a`.
@@ -67,7 +68,7 @@ impl Strategy for Probes<'_, '_, '_> {
         let open = high + upper;
         if open <= resolution * 0.75 {
             // Only a tolerance under rounding gets here: no shift can be promised.
-            return Err(Halt::Undecided);
+            return Err(Reason::SHIFT_ROUNDING.into());
         }
         // The bracket closes when `high` falls to `reach`, or `low` rises to `enough`.
         let reach = bracket.allowed() - CLEARANCE * resolution;

@@ -4,7 +4,8 @@
 //! There are two strategies, because their costs are opposite. A probe goes on from its last state,
 //! and pays for each digit of a lower bound; a factorization starts afresh, and pays once.
 
-use crate::error::{Halt, Step};
+use crate::error::Step;
+use crate::reason::Reason;
 
 /// Halving the logarithm of a bracket takes 64 trials to get from the range of doubles to one ulp,
 /// and cutting it in thirds takes 110. Finding the bracket takes ten.
@@ -50,5 +51,5 @@ pub(crate) fn search(strategy: &mut dyn Strategy) -> Step<Bracket> {
         }
         strategy.narrow(bracket)?;
     }
-    Err(Halt::Undecided)
+    Err(Reason::SHIFT_ROUNDING.into())
 }

@@ -5,6 +5,7 @@ use super::step::Sides;
 use super::stored::{Stored, require_one_process};
 use crate::error::Step;
 use crate::factor::Factored;
+use crate::options::Options;
 use crate::run::{Goal, Run};
 use crate::{Error, Jacobian, Method, Verdict};
 
@@ -38,6 +39,7 @@ impl System {
 
     /// Pursues the run's goal. The sizes of the solver and of `values` have been checked.
     pub fn run(&mut self, run: &mut Run, values: &[f64], constraints: StoredJacobian) -> Step<()> {
+        run.options.follow_precision(Options::TOLERANCE_PER_ENTRY_ERROR);
         (self.route, self.constrained) = (Route::Kkt, constraints.is_some());
         if self.constrained {
             require_one_process(run, "constrained stored")?;
@@ -70,6 +72,7 @@ impl System {
     }
 
     pub fn find_inertia(&mut self, run: &mut Run, values: &[f64], constraints: StoredJacobian) -> Step<()> {
+        run.options.follow_precision(Options::TOLERANCE_PER_ENTRY_ERROR);
         if run.space.ranks.is_distributed() {
             return Err(Error::argument("the inertia of a distributed matrix cannot be counted").into());
         }
@@ -79,6 +82,7 @@ impl System {
 
     /// Solves with the last run's matrix, for which that run returned `shift`. A failure changes no side.
     pub fn solve(&mut self, run: &mut Run, values: &[f64], shift: f64, sides: &mut Sides) -> Step<()> {
+        run.options.follow_precision(Options::TOLERANCE_PER_ENTRY_ERROR);
         run.space.ranks.require_same([sides.count as u64], "the number of right-hand sides", &mut [])?;
         let x = match &mut self.route {
             _ if sides.count == 0 || run.space.ranks.global_rows() == 0 => Vec::new(),

@@ -81,6 +81,7 @@ pub(super) struct Callbacks {
     pub preconditioner: Apply,
     pub constraint_count: usize,
     pub jacobian: Apply,
+    pub transposed: Apply,
 }
 
 impl Operator for Callbacks {
@@ -118,5 +119,13 @@ impl Operator for Callbacks {
 
     fn jacobian(&mut self, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         self.jacobian.call("Jacobian", x, y)
+    }
+
+    fn has_multipliers(&self) -> bool {
+        self.transposed.0.is_some()
+    }
+
+    fn jacobian_transposed(&mut self, y: &[f64], x: &mut [f64]) -> Result<(), Error> {
+        self.transposed.call("transposed Jacobian", y, x)
     }
 }

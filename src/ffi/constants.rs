@@ -16,13 +16,13 @@ pub type pdcert_triangle = i32;
 
 /// The call worked.
 pub const PDCERT_OK: pdcert_status = 0;
-/// A pointer is NULL, or a size, index, option or preconditioner is not what the call requires.
+/// A pointer is NULL, or a size, index or option is not what the call requires.
 pub const PDCERT_ERROR_ARGUMENT: pdcert_status = 1;
 /// A callback returned a failure code.
 pub const PDCERT_ERROR_CALLBACK: pdcert_status = 2;
 /// An entry, or the output of a callback, is NaN or infinite.
 pub const PDCERT_ERROR_NOT_FINITE: pdcert_status = 3;
-/// The matrix or the preconditioner is not symmetric.
+/// The matrix is not symmetric.
 pub const PDCERT_ERROR_NOT_SYMMETRIC: pdcert_status = 4;
 /// The solve disagrees with the matvec, and refinement does not mend it.
 pub const PDCERT_ERROR_INACCURATE_SOLVE: pdcert_status = 5;
@@ -31,8 +31,7 @@ pub const PDCERT_ERROR_MEMORY: pdcert_status = 6;
 /// A fault in pdcert itself.
 pub const PDCERT_ERROR_INTERNAL: pdcert_status = 7;
 
-/// No verdict: the budget ran out, the monitor stopped the run, the run failed, or what was asked
-/// for (a proof, or a tolerance under rounding) is out of reach.
+/// No verdict: the run failed, or pdcert_get_reason says why.
 pub const PDCERT_UNDECIDED: pdcert_verdict = 0;
 /// The least eigenvalue is positive. Comes with a lower bound on it.
 pub const PDCERT_POSITIVE_DEFINITE: pdcert_verdict = 1;
@@ -43,12 +42,14 @@ pub const PDCERT_INDEFINITE: pdcert_verdict = 3;
 
 /// There is no verdict.
 pub const PDCERT_EVIDENCE_NONE: pdcert_evidence = 0;
-/// Wrong with at most the failure probability, over the random start and in exact arithmetic.
+/// Wrong with at most the failure probability, over the random start.
 pub const PDCERT_EVIDENCE_PROBABILISTIC: pdcert_evidence = 1;
 /// The witness was confirmed by a fresh matvec.
 pub const PDCERT_EVIDENCE_CHECKED: pdcert_evidence = 2;
 /// Holds for the stored doubles, rounding errors included.
 pub const PDCERT_EVIDENCE_PROVED: pdcert_evidence = 3;
+/// Probabilistic, if the caller's preconditioner is definite.
+pub const PDCERT_EVIDENCE_CONDITIONAL: pdcert_evidence = 4;
 
 /// The ladder if there is a solve and otherwise CG; for a stored matrix, the cheapest route.
 pub const PDCERT_METHOD_AUTO: pdcert_method = 0;
@@ -100,6 +101,7 @@ pub(super) fn evidence_code(evidence: Evidence) -> pdcert_evidence {
         Evidence::None => PDCERT_EVIDENCE_NONE,
         Evidence::Probabilistic => PDCERT_EVIDENCE_PROBABILISTIC,
         Evidence::Checked => PDCERT_EVIDENCE_CHECKED,
+        Evidence::Conditional => PDCERT_EVIDENCE_CONDITIONAL,
         Evidence::Proved => PDCERT_EVIDENCE_PROVED,
     }
 }

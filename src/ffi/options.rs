@@ -7,7 +7,20 @@ use super::constants::{method_from, pdcert_method, pdcert_status};
 use super::float_mode::as_caller;
 use super::guard::{null, size};
 use super::solver::{State, pdcert_solver, with_solver};
-use crate::Progress;
+use crate::{Error, Progress};
+
+/// The body of a setter that accepts any value.
+///
+/// # Safety
+/// As for `with_solver`.
+unsafe fn set(s: *mut pdcert_solver, body: impl FnOnce(&mut State)) -> pdcert_status {
+    let infallible = |state: &mut State| {
+        body(state);
+        Ok(())
+    };
+    // SAFETY: promised by the caller.
+    unsafe { with_solver(s, infallible) }
+}
 
 /// Forces a method. The default is PDCERT_METHOD_AUTO.
 #[unsafe(no_mangle)]
@@ -32,6 +45,15 @@ pub unsafe extern "C" fn pdcert_set_tolerance(s: *mut pdcert_solver, tolerance: 
     unsafe { with_solver(s, |state| state.solver.set_tolerance(tolerance)) }
 }
 
+/// States the relative error of one matvec, which is off by at most eps ||A||_2 ||x||, or of a stored
+/// matrix's entries: 0 <= eps < 1. The tolerance is then at least 400 eps for callbacks and 64 eps for
+/// entries, and the probability bound allows for the matvec's errors. The default, 0, states nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_precision(s: *mut pdcert_solver, eps: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_precision(eps)) }
+}
+
 /// Tests A - c I. The verdict, the bounds and the shift are then about that matrix, while the
 /// callbacks still stand for A. The default is 0.
 #[unsafe(no_mangle)]
@@ -43,12 +65,8 @@ pub unsafe extern "C" fn pdcert_set_margin(s: *mut pdcert_solver, c: f64) -> pdc
 /// Fixes the random start. With 0, the default, each run draws a fresh seed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_seed(s: *mut pdcert_solver, seed: i64) -> pdcert_status {
-    let set = |state: &mut State| {
-        state.solver.set_seed(seed);
-        Ok(())
-    };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, set) }
+    unsafe { set(s, |state| state.solver.set_seed(seed)) }
 }
 
 /// Limits matvecs plus solves; a run that needs more is undecided. 0 restores the default, 100000.
@@ -91,29 +109,34 @@ pub unsafe extern "C" fn pdcert_set_threads(s: *mut pdcert_solver, threads: i32)
 /// and a run on callbacks is an error. The default is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_require_proof(s: *mut pdcert_solver, required: i32) -> pdcert_status {
-    let set = |state: &mut State| {
-        state.solver.set_require_proof(required != 0);
-        Ok(())
-    };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, set) }
+    unsafe { set(s, |state| state.solver.set_require_proof(required != 0)) }
 }
 
 /// Gives CG a preconditioner y = M x for runs on callbacks; NULL removes it. M resembles the inverse
-/// of A, and must be fixed, linear, symmetric and positive definite even when A is not: the verdict
-/// rests on that. pdcert screens M, but cannot catch every indefinite one.
+/// of A, and is fixed, linear and symmetric. It need not be definite: CG confirms what it finds with M
+/// by a test that does not rely on it, and does without an M that proves indefinite or unsymmetric. If
+/// the step limit ends that test, the evidence is PDCERT_EVIDENCE_CONDITIONAL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_preconditioner(
     s: *mut pdcert_solver,
     apply: pdcert_apply_fn,
     user: *mut c_void,
 ) -> pdcert_status {
-    let set = |state: &mut State| {
-        state.preconditioner = Apply(apply, User::new(user));
-        Ok(())
-    };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, set) }
+    unsafe { set(s, |state| state.preconditioner = Apply(apply, User::new(user))) }
+}
+
+/// If flag is nonzero, the caller guarantees that the preconditioner is symmetric and definite. CG then
+/// relies on it, which takes fewer steps, and the evidence is PDCERT_EVIDENCE_CONDITIONAL. The default
+/// is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_preconditioner_definite(
+    s: *mut pdcert_solver,
+    flag: i32,
+) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { set(s, |state| state.solver.set_preconditioner_definite(flag != 0)) }
 }
 
 /// Calls monitor before each matvec, solve or factorization; NULL removes it.
@@ -144,6 +167,8 @@ pub unsafe extern "C" fn pdcert_set_monitor(
 /// the constraints. jacobian receives n, and sets the m entries of y = J x. solve is then required,
 /// and returns x of [A + shift I, J'; J, 0] [x; y] = [b; 0]. In a distributed run, m counts this
 /// process's rows of J, and a process that has none still gets the calls if it gives a jacobian.
+/// Such a solve must be accurate to rounding, since it cannot be refined on the whole system: prefer
+/// pdcert_set_kkt.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_constraints(
     s: *mut pdcert_solver,
@@ -151,16 +176,45 @@ pub unsafe extern "C" fn pdcert_set_constraints(
     jacobian: pdcert_apply_fn,
     user: *mut c_void,
 ) -> pdcert_status {
-    let set = |state: &mut State| {
-        let count = size(m, "the constraint count m")?;
-        if count > 0 && jacobian.is_none() {
-            return Err(null("the Jacobian callback"));
-        }
-        (state.constraint_count, state.jacobian) = (count, Apply(jacobian, User::new(user)));
-        Ok(())
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| constrain(state, m, jacobian, None, user)) }
+}
+
+/// As pdcert_set_constraints, which it replaces, with a solve that takes and returns all n + m entries
+/// of [A + shift I, J'; J, 0] [x; y] = b, and receives n + m as its size. transposed receives m, and
+/// sets the n entries of x = J'y. The solve may be rough (regularized, statically pivoted, in single
+/// precision or iterative), since pdcert refines it by GMRES on the whole system. The rows of J may be
+/// dependent if the solve bears that.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_kkt(
+    s: *mut pdcert_solver,
+    m: i64,
+    jacobian: pdcert_apply_fn,
+    transposed: pdcert_apply_fn,
+    user: *mut c_void,
+) -> pdcert_status {
+    let set = |state: &mut State| match transposed {
+        None if m > 0 => Err(null("the transposed Jacobian's callback")),
+        _ => constrain(state, m, jacobian, transposed, user),
     };
     // SAFETY: the header's rules for pointers.
     unsafe { with_solver(s, set) }
+}
+
+fn constrain(
+    state: &mut State,
+    m: i64,
+    jacobian: pdcert_apply_fn,
+    transposed: pdcert_apply_fn,
+    user: *mut c_void,
+) -> Result<(), Error> {
+    let (count, user) = (size(m, "the constraint count m")?, User::new(user));
+    if count > 0 && jacobian.is_none() {
+        return Err(null("the Jacobian callback"));
+    }
+    (state.constraint_count, state.jacobian, state.transposed) =
+        (count, Apply(jacobian, user), Apply(transposed, user));
+    Ok(())
 }
 
 /// Declares that this process holds rows offset .. offset + n - 1 of n_global; n may be 0. All

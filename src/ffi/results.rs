@@ -1,5 +1,7 @@
 //! The results of the last run.
 
+use std::ffi::c_char;
+
 use super::constants::*;
 use super::guard::check_array;
 use super::solver::{State, pdcert_solver, with_solver};
@@ -27,6 +29,22 @@ pub unsafe extern "C" fn pdcert_get_verdict(s: *const pdcert_solver) -> pdcert_v
 pub unsafe extern "C" fn pdcert_get_evidence(s: *const pdcert_solver) -> pdcert_evidence {
     // SAFETY: the header's rules for pointers.
     unsafe { read(s, PDCERT_EVIDENCE_NONE, |last| evidence_code(last.evidence())) }
+}
+
+/// What the shift and the lower bound rest on: the weaker of the two, and PDCERT_EVIDENCE_NONE if
+/// there is neither.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_get_shift_evidence(s: *const pdcert_solver) -> pdcert_evidence {
+    // SAFETY: the header's rules for pointers.
+    unsafe { read(s, PDCERT_EVIDENCE_NONE, |last| evidence_code(last.shift_evidence())) }
+}
+
+/// Why the last run is undecided or has not found the shift that it sought, and what would help;
+/// otherwise, and after a failure, "". The text is never freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_get_reason(s: *const pdcert_solver) -> *const c_char {
+    // SAFETY: the header's rules for pointers.
+    unsafe { read(s, None, |last| last.finding.reason) }.map_or(c"", |reason| reason.0).as_ptr()
 }
 
 /// The method that decided; PDCERT_METHOD_AUTO if none was needed or none ran.

@@ -19,6 +19,7 @@ pub(super) struct State {
     pub preconditioner: Apply,
     pub constraint_count: usize,
     pub jacobian: Apply,
+    pub transposed: Apply,
 }
 
 /// The body of an export that takes a solver.
@@ -42,7 +43,13 @@ pub(super) unsafe fn with_solver(
 pub unsafe extern "C" fn pdcert_create(n: i64, out: *mut *mut pdcert_solver) -> pdcert_status {
     let build = || {
         let solver = Solver::new(size(n, "the size n")?)?;
-        let state = State { solver, preconditioner: Apply::NONE, constraint_count: 0, jacobian: Apply::NONE };
+        let state = State {
+            solver,
+            preconditioner: Apply::NONE,
+            constraint_count: 0,
+            jacobian: Apply::NONE,
+            transposed: Apply::NONE,
+        };
         Ok(pdcert_solver { state: RefCell::new(state) })
     };
     // SAFETY: the header's rules for pointers.
@@ -75,6 +82,7 @@ impl State {
             preconditioner: self.preconditioner,
             constraint_count: self.constraint_count,
             jacobian: self.jacobian,
+            transposed: self.transposed,
         };
         entry(&mut self.solver, &mut callbacks).map(drop)
     }

@@ -27,6 +27,11 @@ impl Stream {
         Self(scramble(scramble(seed as u64) ^ index))
     }
 
+    /// The vectors of a sequence, of which this is number 0.
+    pub fn nth(self, index: u32) -> Self {
+        if index == 0 { self } else { Self(scramble(self.0 ^ u64::from(index))) }
+    }
+
     /// Writes the entries from global row `first` on.
     pub fn fill(self, mut first: u64, mut out: &mut [f64]) {
         while !out.is_empty() {

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::gaussian::{entropy, scramble};
 use crate::error::{Halt, Step};
+use crate::reason::Reason;
 use crate::{Error, ErrorKind};
 
 pub(crate) type Sum = Box<dyn FnMut(&mut [f64]) -> Result<(), Error> + Send>;
@@ -172,7 +173,7 @@ impl Ranks {
         match (FAULTS.into_iter().zip(counts).find(|&(_, count)| count != 0.0), own) {
             (Some(((kind, _), _)), Some(own)) if own.kind() == kind => own.into(),
             (Some(((kind, words), _)), _) => Error::new(kind, format!("{words} on another process")).into(),
-            (None, _) => Halt::Undecided,
+            (None, _) => Reason::MONITOR.into(),
         }
     }
 

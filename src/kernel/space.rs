@@ -40,6 +40,11 @@ impl Space {
         self.ranks.share(allocated)
     }
 
+    /// `len` zeros, or an error on all processes. `purpose` completes "not enough memory for".
+    pub fn zeros(&mut self, len: usize, purpose: &str) -> Step<Vec<f64>> {
+        self.ranks.share(memory::zeros(len, purpose))
+    }
+
     /// One fused pass over vectors of equal length. `row` maps a row's entries to the new entries
     /// of the `updated` vectors and to its terms of the sums, which cover this process alone.
     pub fn local_pass<const U: usize, const R: usize, const S: usize>(

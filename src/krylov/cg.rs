@@ -2,10 +2,13 @@
 //! x itself is never needed.
 //!
 //! While all directions have positive curvature, the residual polynomial has only positive zeros,
-//! so it is at least 1 at any eigenvalue ≤ 0. A residual shorter than γ then rules those out.
+//! so it is at least 1 at any eigenvalue ≤ 0. So the component of g along its eigenvector is at most
+//! the length of the residual, plus the *drift* that errors cause. docs/rounding.md derives that.
 
-use super::probe::{Start, Target};
+use super::probe::Target;
+use super::starts::Starts;
 use crate::error::Step;
+use crate::kernel::UNIT_ROUNDOFF;
 use crate::operator::LinearOperator;
 
 /// Sets z = M r.
@@ -13,6 +16,7 @@ pub(crate) type Precondition<'v, A> = &'v dyn Fn(&mut A, &[f64], &mut [f64]) -> 
 
 pub(crate) enum Preconditioning<'v, A> {
     None,
+    /// With entries between 1/2 and 2.
     Diagonal(&'v [f64]),
     General(Precondition<'v, A>),
 }
@@ -25,8 +29,8 @@ pub(crate) enum End {
     Converged { beyond: f64 },
     /// The steps ran out, and the iteration can go on.
     Paused,
-    /// The matvec contradicts itself within the target's gap.
-    Stuck,
+    /// The matvec's errors hide the answer.
+    Noisy,
     /// One of these sums over the matvec's output is not finite.
     BadMatvec([f64; 2]),
     /// rᵀMr, which is not positive or not finite.
@@ -43,10 +47,14 @@ pub(crate) struct Cg<'v, A> {
     /// rᵀMr, and the weight of the old direction in the next.
     weighted_square: f64,
     beta: f64,
-    /// ‖g‖ and γ.
+    /// ‖g‖, ‖r‖, and what errors may have added to the component of r along an eigenvector.
     first_length: f64,
-    least_component: f64,
+    length: f64,
+    drift: f64,
+    pub starts: Starts,
     pub gauges: Option<Gauges>,
+    /// The least that the starts so far have excluded beyond ℓ.
+    beyond: f64,
     pub steps: u64,
 }
 
@@ -54,14 +62,12 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
     pub fn new(
         a: &mut A,
         target: Target,
-        start: Start,
+        starts: Starts,
         preconditioning: Preconditioning<'v, A>,
         [residual, direction, image]: [&'v mut [f64]; 3],
     ) -> Step<Self> {
-        let first_length = a.run().space.gaussian(start.stream, residual)?;
-        a.run().space.local_pass([direction, image], [], |_, []| ([0.0; 2], []));
-        let (least_component, gauges, steps) = (start.least_component, None, 0);
-        let (weighted_square, beta) = (0.0, 0.0);
+        let [weighted_square, beta, first_length, length, drift] = [0.0; 5];
+        let (gauges, beyond, steps) = (None, f64::INFINITY, 0);
         let mut cg = Self {
             target,
             preconditioning,
@@ -71,12 +77,24 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
             weighted_square,
             beta,
             first_length,
-            least_component,
+            length,
+            drift,
+            starts,
             gauges,
+            beyond,
             steps,
         };
-        cg.weighted_square = cg.update_residual(a, 0.0)?[1];
+        cg.start(a)?;
         Ok(cg)
+    }
+
+    fn start(&mut self, a: &mut A) -> Step<()> {
+        self.first_length = a.run().space.gaussian(self.starts.stream(), self.residual)?;
+        a.run().space.local_pass([self.direction, self.image], [], |_, []| ([0.0; 2], []));
+        (self.length, self.beta, self.drift) = (self.first_length, 0.0, 0.0);
+        self.gauges.iter_mut().for_each(Gauges::reset);
+        self.weighted_square = self.update_residual(a, 0.0)?[1];
+        Ok(())
     }
 
     /// Takes up to `steps` steps. `offer` is shown each direction whose Rayleigh quotient is at most
@@ -102,18 +120,39 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
             }
             let curvature = pap - self.target.lower() * pp;
             if curvature <= 0.0 {
-                return Ok(End::Stuck);
+                return Ok(End::Noisy);
             }
             let alpha = self.weighted_square / curvature;
             let [square, weighted_square] = self.update_residual(a, alpha)?;
             (self.beta, self.weighted_square) = (weighted_square / self.weighted_square, weighted_square);
             self.gauges.iter_mut().for_each(|gauges| gauges.step(alpha, self.beta));
-            let (length, least) = (square.sqrt(), self.least_component);
-            if length < least && (0.0..f64::INFINITY).contains(&weighted_square) {
-                let beyond = self.gauges.as_ref().map_or(0.0, |gauges| gauges.excluded(length / least));
-                return Ok(End::Converged { beyond });
+            let length_before = std::mem::replace(&mut self.length, square.sqrt());
+            if let Some(noise) = a.noise() {
+                // The matvec; the update of r, which is a difference of two residuals; and that of p.
+                let (u, p) = (UNIT_ROUNDOFF, pp.sqrt());
+                self.drift += alpha * (noise + 2.0 * u * self.target.lower().abs()) * p
+                    + 4.0 * u * (length_before + self.length)
+                    + 5.0 * u * (4.0 * length_before + p);
+                // Errors that rule out a bound still leave the hope of a witness, until CG has converged.
+                if !self.starts.allow_for(self.drift) && self.length < self.starts.threshold {
+                    return Ok(End::Noisy);
+                }
             }
-            a.run().advance((self.first_length / length).ln() / (self.first_length / least).ln());
+            let (reached, threshold) = (self.length + self.drift, self.starts.threshold);
+            a.run().advance(
+                (self.first_length / reached).ln()
+                    / (self.first_length / threshold).ln()
+                    / f64::from(self.starts.planned()),
+            );
+            if reached < threshold && (0.0..f64::INFINITY).contains(&weighted_square) {
+                self.beyond = self
+                    .beyond
+                    .min(self.gauges.as_ref().map_or(0.0, |gauges| gauges.excluded(reached / threshold)));
+                if self.starts.pass() {
+                    return Ok(End::Converged { beyond: self.beyond });
+                }
+                self.start(a)?;
+            }
         }
         Ok(End::Paused)
     }
@@ -168,6 +207,10 @@ impl Gauges {
         let ratio = (last / first).powf(1.0 / GAUGES as f64);
         let points = std::array::from_fn(|k| first * ratio.powi(k as i32));
         Self { points, residual: [1.0; GAUGES], direction: [1.0; GAUGES] }
+    }
+
+    fn reset(&mut self) {
+        (self.residual, self.direction) = ([1.0; GAUGES], [1.0; GAUGES]);
     }
 
     fn step(&mut self, alpha: f64, beta: f64) {

@@ -1,25 +1,27 @@
 //! The ladder: Lanczos on Z = s(A − cI + sI)⁻¹ for a few descending s, where c is the target's level.
 //! Each rung starts from the last vector of the one before, and the filter tells what is excluded.
 
-use super::filter::{RationalFilter, Transform};
+use super::filter::{RationalFilter, StepError, Transform};
 use super::lanczos::Lanczos;
-use super::polynomial::{Coefficients, Recurrence};
-use super::probe::{Probe, Start, Target};
+use super::polynomial::Recurrence;
+use super::probe::{Probe, Target};
+use super::starts::Starts;
 use super::survey::survey;
-use crate::error::{Halt, Step};
-use crate::operator::{Check, CheckedSolver, Pole, ScaledOperator, Work};
+use crate::error::Step;
+use crate::kernel::UNIT_ROUNDOFF;
+use crate::operator::{CheckedSolver, Pole, ScaledOperator, Work};
 
 /// Matvec steps that are spent in the hope of needing fewer solves, or none.
 const SURVEY_STEPS: usize = 20;
 /// A rung's first steps do not show its pace.
 const LEAST_STEPS: u32 = 3;
-/// Fresh starts that a probe may take when rounding has misled it.
-const RESTARTS: u32 = 6;
+/// Times that a probe may begin again, with other poles, when rounding has misled it.
+const RESTARTS: i32 = 6;
 
 pub(crate) struct Ladder<'w> {
     solver: CheckedSolver<'w>,
     work: &'w mut Work,
-    start: Start,
+    starts: Starts,
     /// R: how far a new pole lies inside what is excluded.
     ratio: f64,
     filter: RationalFilter,
@@ -28,81 +30,110 @@ pub(crate) struct Ladder<'w> {
 }
 
 impl<'w> Ladder<'w> {
-    pub fn new(a: &mut ScaledOperator, work: &'w mut Work, solver: CheckedSolver<'w>) -> Step<Self> {
+    pub fn new(a: &mut ScaledOperator, work: &'w mut Work, mut solver: CheckedSolver<'w>) -> Step<Self> {
         // One event covers all shifts and probes, since they share g and the eigenvector of λmin. With
         // constraints, the survey is about another eigenvector.
-        let risk = a.risk.rest() / if a.constraints.is_some() { 2.0 } else { 1.0 };
-        let first = Start::fresh(a.run, risk);
-        let start = if a.constraints.is_some() { Start::fresh(a.run, risk) } else { first };
+        let first = Starts::new(a.run, if a.constraints.is_some() { a.risk.share() } else { a.risk.rest() });
         let survey = survey(a, work, first, SURVEY_STEPS)?;
+        let starts =
+            if a.constraints.is_none() && a.noise == 0.0 { first } else { Starts::new(a.run, a.risk.rest()) };
+        let [.., g, x] = work;
+        if a.bounds.lower < a.resolution / 4.0 {
+            solver.prepare(a, [g, x])?;
+        }
         // Measured at n = 1e6 and κ = 1e8: the ratios 10, 30 and 100 are best near the costs 1, 5 and 20.
         let ratio = (5.0 + 5.0 * a.run.options.shift_cost).min(1e3);
         let mut filter = RationalFilter::new();
         if survey.restart_norm.is_some() {
-            filter.reset(survey.threshold);
+            filter.reset(survey.first_length);
             filter.open_rung(Transform::Direct);
-            survey.steps().iter().for_each(|&step| filter.record(step));
+            survey.steps().iter().for_each(|&step| filter.record(step, StepError::default()));
         }
-        Ok(Self { work, solver, start, ratio, filter, restart_norm: survey.restart_norm })
+        Ok(Self { work, solver, starts, ratio, filter, restart_norm: survey.restart_norm })
     }
 }
 
 enum RungEnd {
-    /// The target is met. The filter serves the next probe too, unless it has a zero where an
+    /// There is a witness. The filter serves the next probe too, unless it has a zero where an
     /// eigenvalue need not be.
-    Answered { reusable: bool },
+    Witness { reusable: bool },
+    /// This start has excluded all that the target asks, and everything under this bound.
+    Excluded(f64),
     /// The rung has excluded what it cheaply can.
     Descend,
     /// The shift is singular, or too near that for an accurate solve.
     MovePole,
-    /// A witness did not hold, or the recurrence cannot go on, or the solves' errors hide the rest.
+    /// A witness did not hold, or the recurrence cannot go on.
     Misled,
 }
 
 impl Probe for Ladder<'_> {
     fn probe(&mut self, a: &mut ScaledOperator, target: Target) -> Step<()> {
-        let Self { work, solver, start, ratio, filter, restart_norm } = self;
-        let first_distance = target.level - a.bounds.lower;
-        let mut nudge = 1.0;
-        for _ in 0..RESTARTS {
-            let [before, current, image, above, below] = &mut **work;
-            let vectors = [before, current, image];
-            let lanczos = if let Some(length) = restart_norm.take() {
-                Lanczos::resume(vectors, length)
-            } else {
-                let lanczos = Lanczos::start(a.space(), vectors, start.stream)?;
-                filter.reset(lanczos.length / start.least_component);
-                lanczos
-            };
-            let mut descent = RationalLanczos {
-                lanczos,
-                directions: [above, below],
-                filter,
-                target,
-                first_distance,
-                solve_error: 0.0,
-            };
-            let mut held = solver.shift.filter(|_| nudge == 1.0);
-            loop {
-                let pole = place_pole(target, a.bounds.lower, *ratio, nudge, held.take());
-                match descent.rung(a, solver, pole)? {
-                    RungEnd::Answered { reusable } => {
-                        let sound = reusable && descent.solve_error == 0.0 && !descent.lanczos.exhausted();
-                        *restart_norm = sound.then_some(descent.lanczos.length);
-                        solver.forgive_shifts();
+        let (mut starts, mut excluded, mut restarts) = (self.starts, f64::INFINITY, 0);
+        while restarts < RESTARTS {
+            match self.descend(a, target, &mut starts, NUDGE.powi(restarts))? {
+                RungEnd::Witness { .. } => return Ok(()),
+                RungEnd::Excluded(bound) => {
+                    excluded = excluded.min(bound);
+                    if starts.pass() {
+                        a.raise_lower(excluded);
                         return Ok(());
                     }
-                    RungEnd::Descend => {
-                        solver.forgive_shifts();
-                        nudge = 1.0;
-                    }
-                    RungEnd::MovePole => nudge *= NUDGE,
-                    RungEnd::Misled => break,
+                }
+                _ => restarts += 1,
+            }
+        }
+        Err(a.noise_reason().into())
+    }
+}
+
+impl Ladder<'_> {
+    /// Goes down the rungs from one start. `nudge` moves the first pole.
+    fn descend(
+        &mut self,
+        a: &mut ScaledOperator,
+        target: Target,
+        starts: &mut Starts,
+        mut nudge: f64,
+    ) -> Step<RungEnd> {
+        let Self { work: [before, current, image, above, below], solver, filter, .. } = self;
+        let lanczos = if let Some(length) = self.restart_norm.take() {
+            Lanczos::resume([before, current, image], length)
+        } else {
+            let lanczos = Lanczos::start(a.space(), [before, current, image], starts.stream())?;
+            filter.reset(lanczos.length);
+            lanczos
+        };
+        let (lower, directions) = (a.bounds.lower, [above, below]);
+        let mut descent = RationalLanczos {
+            lanczos,
+            directions,
+            filter,
+            starts,
+            target,
+            lower,
+            first_distance: target.level - lower,
+        };
+        let mut held = solver.held_shift().filter(|_| nudge == 1.0);
+        loop {
+            let pole = place_pole(target, descent.lower, self.ratio, nudge, held.take());
+            match descent.rung(a, solver, pole)? {
+                RungEnd::MovePole => nudge *= NUDGE,
+                RungEnd::Misled => return Ok(RungEnd::Misled),
+                RungEnd::Descend => {
+                    solver.forgive_shifts();
+                    nudge = 1.0;
+                }
+                end => {
+                    solver.forgive_shifts();
+                    let reusable =
+                        !matches!(end, RungEnd::Witness { reusable: false }) && descent.starts.planned() == 1;
+                    self.restart_norm =
+                        (reusable && !descent.lanczos.exhausted()).then_some(descent.lanczos.length);
+                    return Ok(end);
                 }
             }
-            nudge *= NUDGE;
         }
-        Err(Halt::Undecided)
     }
 }
 
@@ -129,8 +160,9 @@ struct RationalLanczos<'w> {
     target: Target,
     /// From the lower bound to the level when the probe began; for the progress.
     first_distance: f64,
-    /// The largest error of the solves in the filter: it is taken off what the filter excludes.
-    solve_error: f64,
+    /// What this start has excluded. It is a bound once all planned starts have.
+    lower: f64,
+    starts: &'w mut Starts,
 }
 
 impl RationalLanczos<'_> {
@@ -144,39 +176,44 @@ impl RationalLanczos<'_> {
         // λmin is above the level exactly when Z's spectrum is in (0, 1). No eigenvalue is under
         // the lower bound, so Z has none between twice this lower end and 0; testing there and not at 0
         // keeps rounding and the constraints' null space from raising alarms.
-        let lower_end = -0.5 * s / (target.level - a.bounds.lower - s).max(s);
+        let lower_end = -0.5 * s / (target.level - self.lower - s).max(s);
         let mut ends = [1.0, lower_end].map(Recurrence::at);
         let mut weights = [0.0; 2];
         let mut strength = self.strength_at_goal();
-        // With constraints a check costs a second solve.
-        let check = if a.constraints.is_some() { Check::NewShift } else { Check::Always };
-        let mut steps = 0;
+        let (mut steps, mut beta_before) = (0, 0.0);
         loop {
             steps += 1;
-            let Some(solution) = solver.solve(a, pole, check, self.lanczos.current, self.lanczos.image)?
-            else {
+            let Some(solution) = solver.solve(a, pole, self.lanczos.current, self.lanczos.image)? else {
                 return Ok(RungEnd::MovePole);
             };
-            self.solve_error = self.solve_error.max(solution.solve_error);
+            let length = self.lanczos.length;
             self.update_directions(a, s, weights);
             let step = self.lanczos.step(a.space(), s, solution.dot)?;
+            // Each vector in the recurrence meets under eight roundings, here and in the filter.
+            let rounding = if a.noise > 0.0 {
+                8.0 * UNIT_ROUNDOFF * (s * solution.length / length + step.alpha.abs() + beta_before)
+            } else {
+                0.0
+            };
+            let forward = s * solution.forward_error / length + rounding;
+            self.filter.record(step, StepError { residual: solution.residual / length, forward });
+            beta_before = step.beta;
             let pivots = ends.each_mut().map(|end| end.step(step));
             weights = pivots.map(|pivot| step.beta / pivot);
             let passed = [pivots[0] <= 0.0, pivots[1] >= 0.0];
             if let Some(end) = passed.iter().rposition(|&passed| passed) {
                 // (Zp)ᵀ(A − cI)(Zp) = s·pᵀZ(I − Z)p, which such a pivot makes negative.
                 a.offer(self.directions[end], self.lanczos.before, self.lanczos.image)?;
-                self.filter.record(step);
                 let holds = a.bounds.upper <= target.upper();
-                return Ok(if holds { RungEnd::Answered { reusable: !passed[1] } } else { RungEnd::Misled });
+                return Ok(if holds { RungEnd::Witness { reusable: !passed[1] } } else { RungEnd::Misled });
             }
 
-            let open_before = target.level - a.bounds.lower;
-            if self.record(a, step) {
-                return Ok(RungEnd::Answered { reusable: true });
+            let open_before = target.level - self.lower;
+            if let Some(bound) = self.exclude(a)? {
+                return Ok(RungEnd::Excluded(bound));
             }
-            let open = target.level - a.bounds.lower;
-            if self.lanczos.exhausted() || self.filter.is_full() || open < 4.0 * self.solve_error {
+            let open = target.level - self.lower;
+            if self.lanczos.exhausted() || self.filter.is_full() {
                 return Ok(RungEnd::Misled);
             }
             let strength_before = std::mem::replace(&mut strength, self.strength_at_goal());
@@ -192,7 +229,7 @@ impl RationalLanczos<'_> {
     }
 
     fn strength_at_goal(&self) -> f64 {
-        self.filter.strength(self.target.lower(), self.target.lower())
+        self.starts.threshold / self.filter.component(self.target.lower(), self.target.lower()).bound
     }
 
     /// Zp ← Zq + weight·Zp. A weight of 0 starts a direction.
@@ -204,25 +241,31 @@ impl RationalLanczos<'_> {
         });
     }
 
-    /// Enters a step in the filter and raises the lower bound. Returns whether that meets the target.
-    fn record(&mut self, a: &mut ScaledOperator, step: Coefficients) -> bool {
-        let target = self.target;
-        self.filter.record(step);
-        let goal = target.lower() + self.solve_error;
-        let reached = self.filter.extend(a.bounds.lower, goal, target.level + self.solve_error);
-        let lower =
-            if reached < goal { (reached - self.solve_error).max(a.bounds.lower) } else { target.lower() };
-        a.raise_lower(lower);
-        let descended = (self.first_distance / (target.level - lower)).ln();
-        a.run.advance(descended / (self.first_distance / target.gap).ln());
-        if lower < target.lower() {
-            return false;
+    /// Raises `lower` as far as the filter allows, with more starts where errors call for them. Returns
+    /// the bound if that meets the target.
+    fn exclude(&mut self, a: &mut ScaledOperator) -> Step<Option<f64>> {
+        let (goal, level) = (self.target.lower(), self.target.level);
+        loop {
+            let threshold = self.starts.threshold;
+            self.lower = self.filter.extend(self.lower, goal, level, threshold);
+            if self.starts.planned() == 1 {
+                a.raise_lower(self.lower);
+            }
+            if self.lower >= goal {
+                // The last step usually overshoots, which gives a better bound for nothing. The
+                // errors that count as rounding are taken off it.
+                let beyond = self.filter.extend(goal, 3.0 * a.magnitude, goal - self.target.gap, threshold);
+                return Ok(Some(goal.max(beyond - a.resolution / 4.0)));
+            }
+            if !self.starts.allow_for(self.filter.drift_ahead(self.lower, goal, level).unwrap_or(0.0)) {
+                return Err(a.noise_reason().into());
+            }
+            if self.starts.threshold == threshold {
+                let descended = (self.first_distance / (level - self.lower)).ln();
+                a.run.advance(descended / (self.first_distance / self.target.gap).ln());
+                return Ok(None);
+            }
         }
-        // The last step usually overshoots, which gives a better bound for nothing. The solves'
-        // errors are taken off it.
-        let beyond = self.filter.extend(goal, 3.0 * a.magnitude, goal - target.gap.max(self.solve_error));
-        a.raise_lower(beyond - self.solve_error - a.resolution / 4.0);
-        true
     }
 }
 

@@ -8,4 +8,5 @@ pub(crate) mod lanczos;
 pub(crate) mod plain;
 pub(crate) mod polynomial;
 pub(crate) mod probe;
+pub(crate) mod starts;
 pub(crate) mod survey;

@@ -17,7 +17,8 @@ pub trait Operator {
 
     /// Solves (A + shift I) x = b. `new_shift` is true on a run's first solve and whenever the shift
     /// has changed: factor then. With constraints, x is the first block of the solution of
-    /// \[A + shift I, Jᵀ; J, 0\] \[x; y\] = \[b; 0\].
+    /// \[A + shift I, Jᵀ; J, 0\] \[x; y\] = \[b; 0\], unless the operator
+    /// [`has_multipliers`](Self::has_multipliers).
     fn solve(&mut self, shift: f64, new_shift: bool, b: &[f64], x: &mut [f64]) -> Result<Solve, Error> {
         let _ = (shift, new_shift, b, x);
         Err(missing("solve"))
@@ -28,7 +29,7 @@ pub trait Operator {
         false
     }
 
-    /// Sets y = M x, for a fixed symmetric positive definite M that resembles the inverse of A.
+    /// Sets y = M x, for a fixed symmetric M that resembles the inverse of A.
     fn precondition(&mut self, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         let _ = (x, y);
         Err(missing("precondition"))
@@ -45,6 +46,19 @@ pub trait Operator {
     fn jacobian(&mut self, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         let _ = x;
         if y.is_empty() { Ok(()) } else { Err(missing("jacobian")) }
+    }
+
+    /// Whether [`solve`](Self::solve) takes and returns all n + m entries of the system with
+    /// constraints, and [`jacobian_transposed`](Self::jacobian_transposed) is implemented. Such a
+    /// solve may be rough, since it is refined on the whole system.
+    fn has_multipliers(&self) -> bool {
+        false
+    }
+
+    /// Sets x = Jᵀy.
+    fn jacobian_transposed(&mut self, y: &[f64], x: &mut [f64]) -> Result<(), Error> {
+        let _ = (y, x);
+        Err(missing("jacobian_transposed"))
     }
 }
 

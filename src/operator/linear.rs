@@ -10,6 +10,10 @@ pub(crate) type Work = [Vec<f64>; 5];
 pub(crate) trait LinearOperator<'r> {
     fn run(&mut self) -> &mut Run<'r>;
 
+    /// η: a product is off by at most η‖x‖. `None` if that is not known, so that a bound can only
+    /// be one of exact arithmetic.
+    fn noise(&self) -> Option<f64>;
+
     /// Sets y = A x as one counted matvec, and returns this process's share of xᵀy.
     fn multiply(&mut self, x: &[f64], y: &mut [f64]) -> Step<f64>;
 }

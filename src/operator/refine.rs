@@ -10,14 +10,13 @@ pub(crate) trait Refinable {
     fn correct(&mut self) -> Result<(), Self::Failure>;
 }
 
-/// Refines until the error is at most `good`, or a step fails to halve it. Returns the last error and
-/// the one before it.
-pub(crate) fn refine<S: Refinable>(system: &mut S, good: f64) -> Result<[f64; 2], S::Failure> {
+/// Refines until the error is at most `good`, or a step fails to halve it. Returns the last error.
+pub(crate) fn refine<S: Refinable>(system: &mut S, good: f64) -> Result<f64, S::Failure> {
     let mut previous = f64::INFINITY;
     loop {
         let error = system.error()?;
         if error <= good || error >= previous / 2.0 || error.is_nan() {
-            return Ok([error, previous]);
+            return Ok(error);
         }
         previous = error;
         system.correct()?;

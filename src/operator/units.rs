@@ -23,6 +23,10 @@ impl Units {
         Self { half: 1.0 / self.half }
     }
 
+    pub fn half(self) -> f64 {
+        self.half
+    }
+
     pub fn inward(self, value: f64) -> f64 {
         value * self.half * self.half
     }

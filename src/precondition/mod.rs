@@ -1,6 +1,9 @@
-//! CG with the caller's preconditioner.
+//! CG with the caller's preconditioner M: trusting that it is definite, or with no need to.
 
-mod probe;
+mod safe;
 mod screen;
+mod trusting;
 
-pub(crate) use probe::PreconditionedCg;
+pub(crate) use safe::SafeCg;
+pub(crate) use screen::Preconditioner;
+pub(crate) use trusting::TrustingCg;

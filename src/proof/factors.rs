@@ -6,6 +6,7 @@ use crate::factor::band::BandFactors;
 use crate::factor::dense::DenseFactors;
 use crate::factor::sparse::SparseFactors;
 use crate::kernel::Space;
+use crate::storage::ScaledMatrix;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {

@@ -2,6 +2,7 @@
 
 mod factors;
 mod magnitudes;
+pub(crate) mod precise;
 mod residual;
 pub(crate) mod witness;
 

@@ -2,10 +2,11 @@
 
 use super::RiskBudget;
 use crate::Progress;
-use crate::error::{Halt, Step};
+use crate::error::Step;
 use crate::kernel::{Space, Stream};
 use crate::options::Options;
 use crate::outcome::{Counts, Finding};
+use crate::reason::Reason;
 
 /// Returns true to stop the run.
 pub(crate) type Monitor = Box<dyn FnMut(Progress) -> bool + Send>;
@@ -26,7 +27,6 @@ pub(crate) struct Workspace {
     /// A callback's input, when the units are not the caller's.
     pub staging: Vec<f64>,
     pub correction: Vec<f64>,
-    pub constraint_values: Vec<f64>,
 }
 
 pub(crate) struct Run<'a> {
@@ -81,7 +81,7 @@ impl Run<'_> {
         if self.counts.matvecs + self.counts.solves >= self.options.max_steps {
             // The counts agree on all processes, but one of them may still have a fault to share.
             self.space.ranks.agree()?;
-            return Err(Halt::Undecided);
+            return Err(Reason::STEPS.into());
         }
         self.consult_monitor()
     }
@@ -91,7 +91,7 @@ impl Run<'_> {
         let progress =
             Progress { matvecs: self.counts.matvecs, solves: self.counts.solves, fraction: self.progress };
         if self.monitor.as_mut().is_some_and(|monitor| monitor(progress)) {
-            self.space.ranks.raise(Halt::Undecided)?;
+            self.space.ranks.raise(Reason::MONITOR)?;
         }
         Ok(())
     }

@@ -14,5 +14,5 @@ pub(crate) mod view;
 
 pub(crate) use checks::require_nonnegative;
 pub use jacobian::Jacobian;
-pub(crate) use scaled::{ScaledMatrix, Visitor};
+pub(crate) use scaled::{ScaledMatrix, Visitor, apply_accurately};
 pub use triangle::Triangle;

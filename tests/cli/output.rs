@@ -51,7 +51,7 @@ fn the_printed_shift_repairs_the_matrix() {
 fn json_has_every_key_and_null_for_what_is_absent() {
     let (definite, indefinite) =
         (pdcert(&["check", DEFINITE, "--json"]), pdcert(&["check", INDEFINITE, "--json"]));
-    let keys = "file verdict evidence method n lower_bound upper_bound shift matvecs solves shifts seed witness_rows";
+    let keys = "file verdict evidence method n lower_bound upper_bound shift matvecs solves shifts seed witness_rows shift_evidence reason";
     for ran in [&definite, &indefinite] {
         assert!(ran.json().as_object().unwrap().keys().eq(keys.split(' ')));
     }

@@ -68,23 +68,6 @@ fn a_solve_in_single_precision() {
 }
 
 #[test]
-fn the_matrix_s_own_inverse_as_preconditioner() {
-    never_definite(ErrorKind::Argument, Method::Cg, |operator, q, spectrum| {
-        operator.preconditioner =
-            Some(compose(q, &spectrum.iter().map(|value| 1.0 / value).collect::<Vec<_>>()));
-    });
-}
-
-#[test]
-fn the_inverse_of_an_indefinite_neighbour_as_preconditioner() {
-    never_definite(ErrorKind::Argument, Method::Cg, |operator, q, spectrum| {
-        let inverse = |(k, value): (usize, &f64)| (1.0 + (k % 7) as f64) / value;
-        operator.preconditioner =
-            Some(compose(q, &spectrum.iter().enumerate().map(inverse).collect::<Vec<_>>()));
-    });
-}
-
-#[test]
 fn the_tolerance_that_an_error_suggests_does_do() {
     let spectrum = one_negative(11.0, N);
     for method in [Method::Ladder, Method::Bisection] {

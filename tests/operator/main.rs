@@ -1,6 +1,11 @@
 //! The methods on operators and the stored constraints, judged by a dense eigensolver.
 
+mod campaign;
 mod dense;
 mod faults;
+mod precision;
+mod preconditioners;
 mod properties;
+mod rough;
+mod rough_solves;
 mod stored_constraints;

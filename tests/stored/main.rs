@@ -5,6 +5,7 @@ mod errors;
 mod exact;
 mod formats;
 mod proofs;
+mod rounding;
 mod routes;
 mod shifts;
 mod user_cases;

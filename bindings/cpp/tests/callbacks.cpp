@@ -202,6 +202,38 @@ private:
     long round_ = 0;
 };
 
+void rough_solve_with_multipliers() {
+    // J picks the second entry, and the solve has -1e-8 for the (2,2) block.
+    const Diagonal a(-3);
+    Solver solver(n);
+    solver.set_seed(1);
+    solver.set_kkt(1, [](In x, Out y) { y[0] = x[1]; }, [](In y, Out x) {
+        for (std::size_t i = 0; i < x.size(); ++i) x[i] = i == 1 ? y[0] : 0;
+    });
+    const Result result = solver.find_shift(a, [&](double shift, bool, In b, Out x) {
+        a(shift, false, b, x);
+        const double determinant = -1e-8 * (2 + shift) - 1;
+        x[1] = (-1e-8 * b[1] - b[n]) / determinant;
+        x[n] = ((2 + shift) * b[n] - b[1]) / determinant;
+    });
+    EXPECT(repairs(result, 3) && std::abs(result.witness.at(1)) < 1e-14);
+    EXPECT(result.evidence == Evidence::checked && result.shift_evidence == Evidence::probabilistic);
+}
+
+void trust_and_precision() {
+    const Diagonal a(1e-7);
+    Solver solver(n);
+    solver.set_seed(1);
+    solver.set_preconditioner([&](In x, Out y) { a(0, false, x, y); });
+    solver.set_preconditioner_definite(true);
+    const Result trusted = solver.run(a);
+    EXPECT(trusted.is_definite() && trusted.evidence == Evidence::conditional && trusted.reason.empty());
+    solver.set_precision(1e-7);
+    EXPECT(solver.run(a).verdict == Verdict::semidefinite);
+    solver.set_max_steps(1);
+    EXPECT(solver.run(a).reason.find("step limit") != std::string::npos);
+}
+
 void two_processes() {
     Pair pair;
     const auto process = [&](int rank) {
@@ -229,6 +261,8 @@ int main() {
     failing_callbacks();
     monitor_survives_a_move();
     constraints();
+    rough_solve_with_multipliers();
+    trust_and_precision();
     two_processes();
     return failures == 0 ? 0 : 1;
 }

@@ -80,6 +80,30 @@ contains
     info = 0
   end subroutine
 
+  subroutine transposed(y, x, info)
+    real(dp), intent(in) :: y(:)
+    real(dp), intent(out) :: x(:)
+    integer, intent(out) :: info
+
+    x = 0
+    x(fixed) = y(1)
+    info = merge(0, 9, size(x) == n .and. size(y) == 1)
+  end subroutine
+
+  !> In single precision, with the multiplier last.
+  subroutine kkt_solve(shift, new_shift, b, x, info)
+    real(dp), intent(in) :: shift
+    logical, intent(in) :: new_shift
+    real(dp), intent(in) :: b(:)
+    real(dp), intent(out) :: x(:)
+    integer, intent(out) :: info
+
+    call solve(shift, new_shift, b(:n), x(:n), info)
+    x(fixed) = b(n + 1)
+    x(n + 1) = b(fixed) - (d(fixed) + shift)*x(fixed)
+    x = real(real(x), dp)
+  end subroutine
+
   subroutine sum_of_one(values, info)
     real(dp), intent(inout) :: values(:)
     integer, intent(out) :: info
@@ -106,6 +130,7 @@ program callbacks
   call failures_leave_the_solver_usable()
   call distribution()
   call constraints()
+  call trust_and_precision()
   if (failures > 0) error stop 1
 
 contains
@@ -235,6 +260,25 @@ contains
     fixed = 2
     call solver%find_shift(matvec, r, solve, m=1, jacobian=jacobian)
     call expect(repairs(r, 5.0_dp) .and. abs(r%witness(2)) < 1e-12_dp, 'a witness in the null space')
+    call solver%find_shift(matvec, r, kkt_solve, m=1, jacobian=jacobian, transposed=transposed)
+    call expect(repairs(r, 5.0_dp) .and. r%shift_evidence == PDCERT_EVIDENCE_PROBABILISTIC, 'a rough solve')
+  end subroutine
+
+  subroutine trust_and_precision()
+    type(pdcert_solver) :: solver
+    type(pdcert_result) :: r
+
+    call reset(1e-7_dp)
+    call solver%create(n)
+    call solver%set(seed=1_int64, preconditioner_definite=.true.)
+    call solver%run(matvec, r, preconditioner=inverse)
+    call expect(r%evidence == PDCERT_EVIDENCE_CONDITIONAL .and. len(r%reason) == 0, 'a trusted preconditioner')
+    call solver%set(precision=1e-7_dp)
+    call solver%run(matvec, r)
+    call expect(r%verdict == PDCERT_SEMIDEFINITE, 'the tolerance follows the precision')
+    call solver%set(max_steps=1)
+    call solver%run(matvec, r)
+    call expect(index(r%reason, 'step limit') > 0, 'the reason')
   end subroutine
 
 end program

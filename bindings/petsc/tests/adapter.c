@@ -337,7 +337,14 @@ static void errors(void) {
     raises(pdcert_petsc_run(s, a, rough, NULL), PETSC_ERR_NOT_CONVERGED, "disagrees", "a KSP that does not solve");
     raises(pdcert_petsc_run(s, a, NULL, pc), PETSC_ERR_ARG_WRONGSTATE, "PCSetOperators", "a PC with no matrix");
     TRY(PCSetOperators(pc, negative, negative));
-    raises(pdcert_petsc_run(s, a, NULL, pc), PETSC_ERR_ARG_WRONG, "not positive definite", "a negative PC");
+    TRY(pdcert_petsc_run(s, a, NULL, pc));
+    holds(pdcert_get_verdict(s) == PDCERT_POSITIVE_DEFINITE && pdcert_get_evidence(s) == PDCERT_EVIDENCE_PROBABILISTIC,
+          "a negative PC is left out");
+    TRY(PCSetOperators(pc, a, a));
+    TRY(PetscOptionsInsertString(NULL, "-pdcert_preconditioner_definite"));
+    TRY(pdcert_petsc_set_from_options(s, a));
+    TRY(pdcert_petsc_run(s, a, NULL, pc));
+    equals(pdcert_get_evidence(s), PDCERT_EVIDENCE_CONDITIONAL, "-pdcert_preconditioner_definite trusts the PC");
     raises(pdcert_petsc_run(small, a, NULL, NULL), PETSC_ERR_ARG_WRONG, "pdcert", "a solver of another size");
     raises(pdcert_petsc_get_witness(s, v), PETSC_ERR_ARG_WRONG, "witness", "asking for a witness that there is not");
     TRY(pdcert_petsc_run(s, a, NULL, NULL));

@@ -35,6 +35,15 @@ def as_function(a: Any, name: str, n: int, *, square: bool = True) -> tuple[Appl
     return function, rows
 
 
+def transpose(j: Any) -> Any:
+    """The transpose of constraints, whose product is a LinearOperator's rmatvec."""
+    if not is_operator(j):
+        return j.T if is_sparse(j) else np.transpose(j)
+    if not hasattr(j, "rmatvec"):
+        raise ArgumentError("`kkt_solve` needs `constraints` as a matrix, or as an operator with `rmatvec`")
+    return j.rmatvec
+
+
 def _evaluate(function: Apply, name: str, x: Pointer, n: int, y: Pointer, m: int) -> int:
     """Sets y = function(x). The function gets a copy, which it may keep or change."""
     argument: Floats = np.empty(n)

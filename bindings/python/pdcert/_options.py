@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from ._errors import ArgumentError, require_ok
 from ._library import Pointer, lib
@@ -30,6 +31,10 @@ class Options(TypedDict, total=False):
     """Bounds the probability that a probabilistic result is wrong. Default 1e-6."""
     tolerance: float
     """The size, relative to the norm, under which an eigenvalue counts as zero. Default 1e-13."""
+    precision: float | DTypeLike | None
+    """The relative error of one matvec or of the entries, or a dtype whose eps that is. Default None."""
+    preconditioner_definite: bool
+    """Guarantees that the preconditioner is definite. The evidence is then "conditional". Default False."""
     margin: float
     """Tests A - margin I. Default 0."""
     seed: int
@@ -56,10 +61,20 @@ def _set_method(solver: Pointer, method: str) -> Any:
     return lib.pdcert_set_method(solver, METHOD_CODES[method])
 
 
+def _set_precision(solver: Pointer, precision: Any) -> Any:
+    if precision is None or isinstance(precision, int | float | np.floating):
+        return lib.pdcert_set_precision(solver, precision or 0.0)
+    if not np.issubdtype(precision, np.inexact):
+        raise TypeError("it is neither a number nor a floating-point dtype")
+    return lib.pdcert_set_precision(solver, np.finfo(precision).eps)
+
+
 _SETTERS: dict[str, Callable[[Pointer, Any], int]] = {
     "method": _set_method,
     "failure_probability": lib.pdcert_set_failure_probability,
     "tolerance": lib.pdcert_set_tolerance,
+    "precision": _set_precision,
+    "preconditioner_definite": lambda solver, on: lib.pdcert_set_preconditioner_definite(solver, bool(on)),
     "margin": lib.pdcert_set_margin,
     "seed": lib.pdcert_set_seed,
     "max_steps": lib.pdcert_set_max_steps,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._arrays import Floats, address
 from ._errors import require_ok
-from ._library import Pointer, lib
+from ._library import Pointer, lib, text
 
 
 class Verdict(StrEnum):
@@ -28,6 +28,7 @@ class Evidence(StrEnum):
     PROBABILISTIC = "probabilistic"
     CHECKED = "checked"
     PROVED = "proved"
+    CONDITIONAL = "conditional"
 
 
 class Method(StrEnum):
@@ -51,6 +52,7 @@ _EVIDENCE = {
     lib.PDCERT_EVIDENCE_PROBABILISTIC: Evidence.PROBABILISTIC,
     lib.PDCERT_EVIDENCE_CHECKED: Evidence.CHECKED,
     lib.PDCERT_EVIDENCE_PROVED: Evidence.PROVED,
+    lib.PDCERT_EVIDENCE_CONDITIONAL: Evidence.CONDITIONAL,
 }
 _METHODS = {
     lib.PDCERT_METHOD_AUTO: Method.AUTO,
@@ -93,6 +95,10 @@ class Result:
     """Replays the run when passed as the option `seed`."""
     inertia: Inertia | None = None
     """The counts that `inertia` has found; None after any other run."""
+    shift_evidence: Evidence = Evidence.NONE
+    """What the shift and the lower bound rest on."""
+    reason: str | None = None
+    """Why the run is undecided or has not found the shift that it sought, and what would help."""
 
     @property
     def is_definite(self) -> bool:
@@ -111,6 +117,8 @@ class Result:
             parts[1] = f"inertia {tuple(self.inertia)}"
         if self.shift:
             parts.append(f"shift {self.shift:.6g}")
+        if self.reason:
+            parts.append(f"because {self.reason}")
         counts = {"matvecs": self.matvecs, "solves": self.solves, "shifts": self.shifts}
         work = ", ".join(f"{name}={count}" for name, count in counts.items())
         return f"<pdcert.Result: {', '.join(parts)}; method={self.method}, {work}>"
@@ -140,4 +148,6 @@ def read_result(solver: Pointer, n: int) -> Result:
         solves=lib.pdcert_get_solve_count(solver),
         shifts=lib.pdcert_get_shift_count(solver),
         seed=lib.pdcert_get_seed(solver),
+        shift_evidence=_EVIDENCE[lib.pdcert_get_shift_evidence(solver)],
+        reason=text(lib.pdcert_get_reason(solver)) or None,
     )

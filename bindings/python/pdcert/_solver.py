@@ -20,7 +20,7 @@ from ._arrays import (
     square_matrix,
     with_shape,
 )
-from ._callbacks import Callbacks, Solve, as_function
+from ._callbacks import Callbacks, Solve, as_function, transpose
 from ._errors import ArgumentError, Error, require_ok
 from ._layout import Triangle, constraint_layout, matrix_layout
 from ._library import Pointer, ffi, lib
@@ -88,6 +88,7 @@ class Solver:
         /,
         *,
         solve: Solve | None = None,
+        kkt_solve: Solve | None = None,
         preconditioner: MatrixLike | Apply | None = None,
         constraints: MatrixLike | None = None,
         dual_diagonal: ArrayLike | None = None,
@@ -99,7 +100,7 @@ class Solver:
             lib.pdcert_run,
             lib.pdcert_run_matrix,
             a,
-            solve,
+            (solve, kkt_solve),
             preconditioner,
             constraints,
             dual_diagonal,
@@ -113,6 +114,7 @@ class Solver:
         /,
         *,
         solve: Solve | None = None,
+        kkt_solve: Solve | None = None,
         preconditioner: MatrixLike | Apply | None = None,
         constraints: MatrixLike | None = None,
         dual_diagonal: ArrayLike | None = None,
@@ -124,7 +126,7 @@ class Solver:
         `weights` replaces the option of that name for this run.
         """
         entries = lib.pdcert_find_shift, lib.pdcert_find_shift_matrix
-        return self._run(*entries, a, solve, preconditioner, constraints, dual_diagonal, weights, triangle)
+        return self._run(*entries, a, (solve, kkt_solve), preconditioner, constraints, dual_diagonal, weights, triangle)
 
     def inertia(
         self,
@@ -139,7 +141,7 @@ class Solver:
         if is_operator(a):
             raise ArgumentError("the inertia needs the entries of the matrix, not an operator")
         count = lib.pdcert_find_inertia_matrix
-        result = self._run(lib.pdcert_run, count, a, None, None, constraints, dual_diagonal, None, triangle)
+        result = self._run(lib.pdcert_run, count, a, (None, None), None, constraints, dual_diagonal, None, triangle)
         with self._exclusive():
             undecided = result.verdict is Verdict.UNDECIDED
             return result if undecided else replace(result, inertia=read_inertia(self._handle))
@@ -181,13 +183,18 @@ class Solver:
         on_operator: Callable[..., int],
         on_matrix: Callable[..., int],
         a: Any,
-        solve: Solve | None,
+        solves: tuple[Solve | None, Solve | None],
         preconditioner: Any,
         constraints: Any,
         dual_diagonal: ArrayLike | None,
         weights: ArrayLike | None,
         triangle: Triangle,
     ) -> Result:
+        solve, kkt_solve = solves
+        if kkt_solve is not None:
+            if solve is not None or constraints is None:
+                raise ArgumentError("`kkt_solve` needs `constraints`, and takes the place of `solve`")
+            solve = kkt_solve
         # Every callback is set anew for each run, so the library never calls one that has been freed.
         with self._exclusive(), Callbacks() as callbacks:
             self._set_weights(self._weights if weights is None else weights)
@@ -202,7 +209,7 @@ class Solver:
                         "`dual_diagonal` needs a stored matrix, with no `solve` or preconditioner"
                     )
                 matvec = callbacks.apply(as_function(a, "the matrix", self._n)[0], "the matvec", self._n)
-                self._set_operands(callbacks, preconditioner, constraints)
+                self._set_operands(callbacks, preconditioner, constraints, multipliers=kkt_solve is not None)
                 status = on_operator(self._handle, matvec, callbacks.solve(solve), ffi.NULL)
             else:
                 self._set_operands(callbacks, None, None)
@@ -211,18 +218,24 @@ class Solver:
             require_ok(status)
             return read_result(self._handle, self._n)
 
-    def _set_operands(self, callbacks: Callbacks, preconditioner: Any, constraints: Any) -> None:
+    def _set_operands(self, callbacks: Callbacks, preconditioner: Any, constraints: Any, *, multipliers: bool = False) -> None:
         n, m, jacobian = self._n, 0, None
         if preconditioner is not None:
             preconditioner, _ = as_function(preconditioner, "the preconditioner", n)
         if constraints is not None:
-            jacobian, m = as_function(
-                with_shape(constraints, "`constraints`"), "`constraints`", n, square=False
-            )
+            constraints = with_shape(constraints, "`constraints`")
+            jacobian, m = as_function(constraints, "`constraints`", n, square=False)
         apply = callbacks.apply(preconditioner, "the preconditioner", n)
         require_ok(lib.pdcert_set_preconditioner(self._handle, apply, ffi.NULL))
         apply = callbacks.apply(jacobian, "the constraints' matvec", m)
-        require_ok(lib.pdcert_set_constraints(self._handle, m, apply, ffi.NULL))
+        if not multipliers:
+            require_ok(lib.pdcert_set_constraints(self._handle, m, apply, ffi.NULL))
+            return
+        transposed = transpose(constraints)
+        if not is_operator(transposed):
+            transposed, _ = as_function(transposed, "`constraints`", m, square=False)
+        pull = callbacks.apply(transposed, "the constraints' rmatvec", n)
+        require_ok(lib.pdcert_set_kkt(self._handle, m, apply, pull, ffi.NULL))
 
     def _store(
         self, a: Any, constraints: Any, dual_diagonal: ArrayLike | None, triangle: Triangle
@@ -250,6 +263,7 @@ def check(
     /,
     *,
     solve: Solve | None = None,
+    kkt_solve: Solve | None = None,
     preconditioner: MatrixLike | Apply | None = None,
     constraints: MatrixLike | None = None,
     dual_diagonal: ArrayLike | None = None,
@@ -262,8 +276,9 @@ def check(
         a: An array, a SciPy sparse matrix, a `Band` or a LinearOperator. It is never changed.
         solve: `solve(shift)` returns a function from b to the x of (A + shift I) x = b, where A + shift I
             may be indefinite. With constraints, x is that of [A + shift I, J'; J, 0] [x; y] = [b; 0].
-        preconditioner: Resembles the inverse of A. It must be fixed, linear, symmetric and positive
-            definite even when A is not: the verdict rests on that.
+        kkt_solve: In place of `solve`, with constraints: its function takes and returns all n + m entries of
+            that system. It may be rough, since pdcert refines it on the whole system.
+        preconditioner: Resembles the inverse of A. It must be fixed, linear and symmetric.
         constraints: A matrix J. A is then tested on the null space of J.
         dual_diagonal: A vector c >= 0, or one number. The (2,2) block of the KKT matrix is then -diag(c).
         triangle: Which entries stand for the matrix. By default both triangles are read, and must agree.
@@ -278,6 +293,7 @@ def check(
     return solver.check(
         a,
         solve=solve,
+        kkt_solve=kkt_solve,
         preconditioner=preconditioner,
         constraints=constraints,
         dual_diagonal=dual_diagonal,
@@ -290,6 +306,7 @@ def find_shift(
     /,
     *,
     solve: Solve | None = None,
+    kkt_solve: Solve | None = None,
     preconditioner: MatrixLike | Apply | None = None,
     constraints: MatrixLike | None = None,
     dual_diagonal: ArrayLike | None = None,
@@ -305,6 +322,7 @@ def find_shift(
     return solver.find_shift(
         a,
         solve=solve,
+        kkt_solve=kkt_solve,
         preconditioner=preconditioner,
         constraints=constraints,
         dual_diagonal=dual_diagonal,

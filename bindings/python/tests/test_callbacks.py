@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from matrices import assert_repairs, chain, lu_solve
+from scipy.linalg import null_space
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, splu
 
 import pdcert
@@ -219,3 +220,37 @@ def test_two_processes():
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(process, range(2)))
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array, aslinearoperator])
+def test_a_single_precision_solve_with_multipliers(form):
+    j = np.eye(3, N) - np.eye(3, N, 1)
+    z = null_space(j)
+    h = BAD.toarray() - 1e-3 * np.eye(N)
+
+    def kkt_solve(shift):
+        kkt = np.block([[h + shift * np.eye(N), j.T], [j, np.zeros((3, 3))]]).astype(np.float32)
+        return lambda b: np.linalg.solve(kkt, b.astype(np.float32))
+
+    result = pdcert.find_shift(h, constraints=form(j), kkt_solve=kkt_solve, seed=1)
+    assert_repairs(result, h, -np.linalg.eigvalsh(z.T @ h @ z)[0])
+    assert (result.evidence, result.shift_evidence, result.reason) == ("checked", "probabilistic", None)
+    with pytest.raises(pdcert.ArgumentError, match="needs `constraints`"):
+        pdcert.check(h, kkt_solve=kkt_solve)
+
+
+@pytest.mark.parametrize("precision", [np.float32, "float32", np.dtype("f4"), 1e-7])
+def test_precision_of_a_matvec(precision):
+    single = chain(N, 1e-2).astype(np.float32)
+    a = LinearOperator((N, N), lambda x: single @ x.astype(np.float32))
+    with pytest.raises(pdcert.NotSymmetricError, match="a precision of"):
+        pdcert.check(a, seed=1)
+    assert pdcert.check(a, precision=precision, seed=1).is_definite
+    with pytest.raises(TypeError, match="floating-point dtype"):
+        pdcert.check(a, precision=np.int32)
+
+
+def test_a_trusted_preconditioner_and_the_reason():
+    result = pdcert.check(GOOD, preconditioner=splu(GOOD).solve, preconditioner_definite=True, seed=1)
+    assert result.is_definite and result.evidence == "conditional"
+    assert "step limit" in pdcert.check(aslinearoperator(GOOD), max_steps=5).reason

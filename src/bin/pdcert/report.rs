@@ -33,18 +33,12 @@ impl Report<'_> {
             Verdict::Indefinite => "indefinite",
             Verdict::Undecided => "undecided",
         };
-        let evidence = match outcome.evidence() {
-            Evidence::Proved => "proved",
-            Evidence::Checked => "checked",
-            Evidence::Probabilistic => "probabilistic",
-            _ => "none",
-        };
         let rows = heaviest_rows(outcome.witness().unwrap_or_default());
         let rows: Vec<_> = rows.iter().map(|&(row, value)| self.row_json(row, value)).collect();
         let mut object = json!({
             "file": self.file.to_string_lossy(),
             "verdict": verdict,
-            "evidence": evidence,
+            "evidence": evidence_name(outcome.evidence()),
             "method": method_name(outcome.method()),
             "n": self.contents.rows,
             "lower_bound": outcome.lower_bound(),
@@ -55,6 +49,8 @@ impl Report<'_> {
             "shifts": outcome.shift_count(),
             "seed": outcome.seed(),
             "witness_rows": rows,
+            "shift_evidence": evidence_name(outcome.shift_evidence()),
+            "reason": outcome.reason(),
         });
         if let Some(item) = &self.contents.item {
             object["item"] = json!(item);
@@ -99,6 +95,18 @@ impl Report<'_> {
         if self.goal != Goal::Verdict {
             // All its digits, as a rounded shift could be too small.
             add("shift", self.outcome.shift().map_or("none was found".into(), |shift| format!("{shift:?}")));
+        }
+        let shift_evidence = self.outcome.shift_evidence();
+        if ![Evidence::None, self.outcome.evidence()].contains(&shift_evidence) {
+            let claims = if self.outcome.shift().is_some() {
+                "the shift and the lower bound"
+            } else {
+                "the lower bound"
+            };
+            add("bound's evidence", format!("{}, for {claims}", evidence_name(shift_evidence)));
+        }
+        if let Some(reason) = self.outcome.reason() {
+            add("reason", reason.into());
         }
         add("work", self.work());
         text
@@ -158,7 +166,7 @@ impl Report<'_> {
         }];
         parts.extend(counts.iter().filter(|(n, _)| *n > 0).map(|&(n, noun)| count(n, noun)));
         // A proof needs no replay.
-        if outcome.evidence() != Evidence::Proved {
+        if outcome.evidence() != Evidence::Proved || outcome.shift_evidence() == Evidence::Probabilistic {
             parts.push(format!("seed {}", outcome.seed()));
         }
         parts.join(", ")
@@ -167,6 +175,15 @@ impl Report<'_> {
 
 fn count(n: u64, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+fn evidence_name(evidence: Evidence) -> &'static str {
+    match evidence {
+        Evidence::Proved => "proved",
+        Evidence::Checked => "checked",
+        Evidence::Probabilistic => "probabilistic",
+        _ => "none",
+    }
 }
 
 fn method_name(method: Method) -> &'static str {

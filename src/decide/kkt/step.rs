@@ -154,7 +154,7 @@ impl KktSystem<'_, '_, '_> {
             if *factored {
                 self.x.copy_from_slice(self.b);
                 self.driver.counter.solve(self.x)?;
-                [error, _] = refine(&mut self, GOOD)?;
+                error = refine(&mut self, GOOD)?;
                 if error <= ACCEPTED {
                     return Ok(());
                 }

@@ -5,8 +5,9 @@ use super::driver::{KktDriver, Tolerance};
 use super::scaled::Shift;
 use super::shift::{Aim, find};
 use super::witness::{Candidate, candidate, iterate};
-use crate::error::{Halt, Step};
+use crate::error::Step;
 use crate::kernel::times_power_of_two;
+use crate::reason::Reason;
 use crate::{Evidence, Verdict};
 
 /// A larger shift factor than this is not used, and it is the one for a witness that is wanted without a shift.
@@ -86,7 +87,7 @@ fn raise_lower_bound(driver: &mut KktDriver) {
         if least > 0.0 { bound.max(0.0) } else { bound }
     };
     let bound = (0..matrix.entries.n).map(row).fold(f64::INFINITY, f64::min);
-    driver.run.finding.lower_bound = driver.run.finding.lower_bound.max(bound);
+    driver.run.finding.raise_lower(bound, Evidence::Proved);
 }
 
 /// Finds a witness for a pair that is known to be indefinite, and has none.
@@ -101,7 +102,7 @@ pub(super) fn find_witness(driver: &mut KktDriver) -> Step<()> {
             return found.record(driver);
         }
     }
-    Err(Halt::Undecided)
+    Err(Reason::ROUNDING.into())
 }
 
 /// Finds the shift of a pair that is not definite. Returns whether the last factorization is the shift's.
@@ -122,6 +123,9 @@ pub(super) fn find_shift(driver: &mut KktDriver, verdict: Verdict) -> Step<bool>
     driver.started = false;
     let repair = find(driver, aim, start)?;
     driver.run.finding.shift = repair.shift.is_finite().then_some(repair.shift);
+    if repair.shift.is_finite() {
+        driver.run.finding.shift_evidence = Evidence::Proved;
+    }
     let Some(found) = repair.witness else { return Ok(false) };
     raise_lower_bound(driver);
     if verdict == Verdict::Indefinite {

@@ -92,7 +92,7 @@ pub(super) struct Candidate {
 
 /// `None` if the iterate is only near the null space of a matrix near J.
 pub(super) fn candidate(driver: &mut KktDriver) -> Step<Option<Candidate>> {
-    let [error, _] = refine(&mut Projection(driver), UNIT_ROUNDOFF)?;
+    let error = refine(&mut Projection(driver), UNIT_ROUNDOFF)?;
     let (matrix, x, r) = (&*driver.matrix, &mut driver.vectors.solution, &driver.vectors.residual);
     let n = matrix.entries.n;
     if error > FEASIBLE || !x.iter().all(|x| x.is_finite()) || x[..n].iter().all(|&x| x == 0.0) {

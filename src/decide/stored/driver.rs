@@ -3,10 +3,20 @@
 use super::facts::ViewFacts;
 use super::route::Format;
 use crate::error::Step;
+use crate::kernel::gamma;
 use crate::operator::LinearOperator;
 use crate::run::Run;
+use crate::storage::apply_accurately;
 use crate::storage::screening::Screening;
-use crate::storage::view::View;
+use crate::storage::view::{UNDERFLOW_ERROR, View};
+
+/// A way to multiply, with the η for which it errs by at most η‖x‖.
+#[derive(Clone, Copy)]
+pub(crate) enum Matvec {
+    Unbounded,
+    Plain(f64),
+    Accurate(f64),
+}
 
 pub(crate) struct Driver<'a, 'r> {
     pub run: &'a mut Run<'r>,
@@ -14,16 +24,18 @@ pub(crate) struct Driver<'a, 'r> {
     pub facts: ViewFacts,
     /// Whether the witness has vᵀAv < 0, which the upper bound does not tell if it underflows.
     pub negative: bool,
+    /// What CG is to assume of the matvec.
+    pub matvec: Matvec,
 }
 
 impl<'a, 'r> Driver<'a, 'r> {
     pub fn new(run: &'a mut Run<'r>, format: &'a mut dyn Format) -> Self {
-        Self { run, format, facts: ViewFacts::new(0.0, 0.0), negative: false }
+        Self { run, format, facts: ViewFacts::new(0.0, 0.0), negative: false, matvec: Matvec::Unbounded }
     }
 
     /// Turns to A − margin·I + repair·I, of which nothing is known yet.
     pub fn select(&mut self, repair: f64, tolerance: f64) -> Step<()> {
-        self.facts = ViewFacts::new(repair, tolerance);
+        (self.facts, self.matvec) = (ViewFacts::new(repair, tolerance), Matvec::Unbounded);
         let view = self.view();
         self.format.matrix().select(view)
     }
@@ -33,7 +45,19 @@ impl<'a, 'r> Driver<'a, 'r> {
     }
 
     pub fn screen(&mut self) -> Step<Screening> {
-        self.format.matrix().screen(self.run.space)
+        self.format.matrix().screen(self.run.space).inspect(|screening| self.facts.row_sum = screening.norm)
+    }
+
+    /// Bounds the errors of the screened view's matvec. A term meets three roundings beside those of its sum.
+    pub fn bound_matvec(&mut self, accurate: bool) -> Step<()> {
+        let relative = gamma(self.format.matrix().terms()? as f64 + 3.0);
+        let noise = |relative: f64| relative * self.facts.row_sum + UNDERFLOW_ERROR;
+        self.matvec = if accurate {
+            Matvec::Accurate(noise(relative * relative))
+        } else {
+            Matvec::Plain(noise(relative))
+        };
+        Ok(())
     }
 
     /// Lends `body` vectors from the solver's workspace. Their contents are arbitrary.
@@ -70,8 +94,19 @@ impl<'r> LinearOperator<'r> for Driver<'_, 'r> {
         self.run
     }
 
+    fn noise(&self) -> Option<f64> {
+        match self.matvec {
+            Matvec::Unbounded => None,
+            Matvec::Plain(noise) | Matvec::Accurate(noise) => Some(noise),
+        }
+    }
+
     fn multiply(&mut self, x: &[f64], y: &mut [f64]) -> Step<f64> {
         self.run.count_matvec()?;
+        if matches!(self.matvec, Matvec::Accurate(_)) {
+            return self
+                .with_vectors(|driver, [lost]| Ok(apply_accurately(driver.format.matrix(), x, y, lost)));
+        }
         self.format.matrix().apply(self.run.space, x, y)
     }
 }

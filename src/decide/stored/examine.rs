@@ -2,14 +2,16 @@
 
 use super::driver::Driver;
 use super::facts::ViewFacts;
-use super::iterate::{NOISE, iterate_first, probe_with_factor};
+use super::iterate::{iterate_first, probe_with_factor};
 use super::screen::{narrow_norm, screen};
-use super::witness::{offer_pivot_vector, weigh_witness};
-use crate::error::Step;
+use super::witness::{offer_pivot_vector, offer_scaled, weigh_witness};
+use crate::error::{Halt, Step};
 use crate::factor::{Attempt, Factored};
 use crate::kernel::UNIT_ROUNDOFF;
 use crate::proof::Effort;
-use crate::{Evidence, Method};
+use crate::proof::precise::Precise;
+use crate::reason::Reason;
+use crate::{ErrorKind, Evidence, Method};
 
 /// σ exceeds what a proof needs by this factor, which covers the rounding of σ and of the bound.
 const HEADROOM: f64 = 1.125;
@@ -33,8 +35,8 @@ pub(crate) fn decide(driver: &mut Driver) -> Step<()> {
     let examined = examine(driver, f64::NEG_INFINITY);
     let (facts, finding) = (&driver.facts, &mut driver.run.finding);
     let evidence = facts.verdict().map_or(Evidence::Proved, |(_, evidence)| evidence);
-    (finding.lower_bound, finding.method) =
-        (finding.lower_bound.max(facts.unscaled_lower(evidence)), facts.method);
+    finding.raise_lower(facts.unscaled_lower(evidence), evidence);
+    finding.method = facts.method;
     if let Some((verdict, evidence)) = facts.verdict() {
         finding.conclude(verdict, evidence);
     }
@@ -46,8 +48,8 @@ pub(crate) fn decide(driver: &mut Driver) -> Step<()> {
 pub(crate) fn examine(driver: &mut Driver, enough: f64) -> Step<()> {
     let done = |driver: &Driver| driver.facts.verdict().is_some() || driver.run.finding.upper_bound <= enough;
     let has_witness = driver.facts.repair == 0.0 && driver.negative;
-    let mut first = None;
-    if driver.format.factors_first() && !has_witness {
+    let (method, mut first) = (driver.run.options.method, None);
+    if driver.format.factors_first() && !has_witness && method != Method::Cg {
         first = Some(attempt(driver, None)?);
         if done(driver) {
             return Ok(());
@@ -58,10 +60,10 @@ pub(crate) fn examine(driver: &mut Driver, enough: f64) -> Step<()> {
     if has_witness && !done(driver) {
         weigh_witness(driver)?;
     }
-    if !done(driver) && first.is_none() && driver.run.options.method == Method::Auto {
+    if !done(driver) && first.is_none() && method != Method::Cholesky {
         iterate_first(driver)?;
     }
-    if done(driver) {
+    if done(driver) || method == Method::Cg {
         return Ok(());
     }
     if first.is_none() && driver.facts.bounds.upper > driver.facts.tau() {
@@ -71,7 +73,17 @@ pub(crate) fn examine(driver: &mut Driver, enough: f64) -> Step<()> {
     if !done(driver) {
         narrow_norm(driver)?;
     }
-    move_sigma(driver, state, done)
+    move_sigma(driver, state, done)?;
+    // With no tolerance, a singular matrix would stay open in any precision.
+    if !done(driver) && driver.run.options.tolerance > 0.0 && !driver.run.space.ranks.is_distributed() {
+        match factor_precisely(driver) {
+            Err(Halt::Failed(error)) if error.kind() == ErrorKind::Memory => {
+                return Err(Reason::NO_PRECISE_FACTOR.into());
+            }
+            ended => ended?,
+        }
+    }
+    Ok(())
 }
 
 /// λmin is near zero, or near the first σ.
@@ -169,18 +181,37 @@ fn sharpen(driver: &mut Driver, factored: &Factored, effort: Effort) -> Step<f64
     Ok(error)
 }
 
-/// The last resorts with a factor: its residual, and CG with it as the preconditioner.
+/// The last resorts with a factor: its residual, and on several processes CG.
 fn rescue(driver: &mut Driver, factored: &Factored) -> Step<()> {
-    let proof_only = driver.run.options.require_proof;
-    if factored.sigma > 0.0 || proof_only {
-        driver.run.consult_monitor()?;
-        sharpen(driver, factored, Effort::Thorough)?;
+    driver.run.consult_monitor()?;
+    sharpen(driver, factored, Effort::Thorough)?;
+    let open = driver.facts.verdict().is_none() && !driver.run.options.require_proof;
+    if open && driver.run.space.ranks.is_distributed() {
+        probe_with_factor(driver, factored.sigma)
+    } else {
+        Ok(())
     }
-    let (tau, clear, noise) = (driver.facts.tau(), driver.facts.clear(), NOISE * driver.facts.norm_lower);
-    match factored.sigma > 0.0 {
-        _ if proof_only || driver.facts.verdict().is_some() => Ok(()),
-        true => probe_with_factor(driver, (clear + 0.1 * tau).max(noise)),
-        false if tau >= 2.0 * noise => probe_with_factor(driver, -0.75 * tau),
-        false => Ok(()),
+}
+
+/// Cholesky's own errors hide the answer, as those of a long row do. Tests just under τ and then below
+/// zero, in twice the precision.
+fn factor_precisely(driver: &mut Driver) -> Step<()> {
+    let (facts, entry_error) = (driver.facts, driver.format.matrix().entry_error(0.0));
+    let above = (0.8 * facts.tau()).max(HEADROOM * (facts.clear() + entry_error));
+    let mut precise = Precise::new(driver.format.matrix(), driver.run.space.rows())?;
+    for sigma in [above, sigma_under_zero(&facts)] {
+        let wanted = (sigma > 0.0) == (driver.facts.bounds.upper > facts.tau());
+        if wanted && driver.facts.verdict().is_none() {
+            driver.run.consult_monitor()?;
+            driver.run.counts.shifts += 1;
+            driver.with_vectors(|driver, [y]| {
+                let Some(lower) = precise.test(driver.run.space, sigma, y)? else {
+                    return offer_scaled(driver, y);
+                };
+                driver.facts.bounds.prove_lower((lower - entry_error).next_down());
+                Ok(())
+            })?;
+        }
     }
+    Ok(())
 }

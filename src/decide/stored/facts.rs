@@ -13,6 +13,8 @@ pub(crate) struct ViewFacts {
     /// Bounds on ‖S‖₂.
     pub norm_lower: f64,
     pub norm_upper: f64,
+    /// A bound on the row sums of |S|.
+    pub row_sum: f64,
     /// On λmin(S). The sign of the upper one is exact.
     pub bounds: SpectralBounds,
     /// Whether a vector has shown negative curvature that counts at any size.
@@ -33,6 +35,7 @@ impl ViewFacts {
             tolerance,
             norm_lower: 0.0,
             norm_upper: f64::INFINITY,
+            row_sum: f64::INFINITY,
             bounds: SpectralBounds::UNKNOWN,
             structurally_indefinite: false,
             factor: None,

@@ -61,7 +61,7 @@ impl Stored {
     /// Pursues `run.goal`. Returns the last factorization, if it is of the matrix that was found definite or repaired.
     pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<Option<Factored>> {
         let shortcut = match (run.options.method, run.goal) {
-            (Method::Bisection | Method::Ladder | Method::Cg, _) => Shortcut::Never,
+            (Method::Bisection | Method::Ladder, _) => Shortcut::Never,
             (_, Goal::Shift) => Shortcut::Negative,
             (_, Goal::Verdict) => Shortcut::NegativeOrZero,
         };
@@ -130,7 +130,7 @@ fn pursue(driver: &mut Driver) -> Step<Option<Factored>> {
         return Ok(None);
     }
     match (driver.run.options.method, driver.run.goal) {
-        (Method::Bisection | Method::Ladder | Method::Cg, _) => return run_forced(driver).map(|()| None),
+        (Method::Bisection | Method::Ladder, _) => return run_forced(driver).map(|()| None),
         (_, Goal::Verdict) => decide(driver)?,
         (_, Goal::Shift) => find_shift(driver)?,
     }

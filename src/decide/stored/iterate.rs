@@ -1,57 +1,73 @@
-//! CG on a stored matrix: before the factorization for as long as that is cheaper, and after it when
-//! its error bound leaves the verdict open.
+//! CG on a stored matrix, for as long as that is cheaper than a factorization. Its bound allows for
+//! every rounding, so "probabilistic" holds for the stored doubles.
 
-use super::driver::Driver;
+use super::driver::{Driver, Matvec};
 use super::route::Allowance;
 use super::screen::narrow_norm;
 use super::witness::offer_scaled;
 use crate::Method;
-use crate::error::{Halt, Step};
+use crate::error::Step;
 use crate::kernel::UNIT_ROUNDOFF;
 use crate::krylov::cg::{Cg, End, Preconditioning};
-use crate::krylov::probe::{Start, Target};
+use crate::krylov::probe::Target;
+use crate::krylov::starts::Starts;
+use crate::reason::Reason;
 
-/// Relative to ‖S‖₂, what CG's own rounding could fake. It is not asked about anything smaller.
-pub(crate) const NOISE: f64 = 32.0 * UNIT_ROUNDOFF;
+/// Relative to ‖S‖₂, the least level that CG is asked about. A direction is a vector of doubles, and
+/// seldom shows a smaller eigenvalue.
+const LEAST_LEVEL: f64 = 32.0 * UNIT_ROUNDOFF;
 /// With a factor of nearly the same matrix, CG needs a step for each eigenvalue that rounding has
 /// moved, and some ten more. If that is not enough, rounding hides the answer.
 const STEPS_WITH_FACTOR: u64 = 200;
 /// A shorter allowance is for finding a witness, and will not certify a singular matrix.
 const LONG_RUN: u64 = 200;
+/// A singular matrix takes several starts, but its factorization would need a costlier bound too. So CG
+/// may then spend this many times its allowance, which is about what the factorization costs.
+const SINGULAR_ALLOWANCE: u64 = 3;
+/// More starts than this cost more than one with the accurate matvec.
+const MOST_STARTS: u32 = 16;
 
-/// Runs CG, preconditioned by the diagonal, for as long as that is cheaper than going on to factor.
+/// Runs CG, preconditioned by the diagonal, for as long as that is cheaper than going on to factor. If
+/// there is no factorization to go on to and CG was not forced, it halts unless it decides.
 pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
-    let before_ordering = Allowance::Steps(driver.format.steps_before_ordering()?);
-    let mut allowance = before_ordering;
+    let forced = driver.run.options.method == Method::Cg;
+    let mut allowance = Allowance::Steps(if forced { 0 } else { driver.format.steps_before_ordering()? });
+    let before_factoring = |driver: &mut Driver| {
+        if forced { Ok(Allowance::Unlimited) } else { driver.format.steps_before_factoring() }
+    };
     let ordered = steps(driver, allowance) == 0;
     if ordered {
-        allowance = driver.format.steps_before_factoring()?;
+        allowance = before_factoring(driver)?;
     }
-    if steps(driver, allowance) == 0 {
+    if steps(driver, allowance) == 0 && !forced {
         return Ok(());
     }
-    let (level, view) = ((1.125 * driver.facts.clear()).max(NOISE * driver.facts.norm_upper), driver.view());
+    let (level, view) =
+        ((1.125 * driver.facts.clear()).max(LEAST_LEVEL * driver.facts.norm_upper), driver.view());
     driver.facts.method = Method::Cg;
-    let ended = driver.with_vectors(|driver, [r, p, q, weights]| {
+    driver.bound_matvec(false)?;
+    let end = driver.with_vectors(|driver, [r, p, q, weights]| {
         driver.format.matrix().diagonal(weights);
         weights
             .iter_mut()
             .for_each(|w| *w = if *w > 0.0 { 1.0 / (*w * view.scale(*w) * view.scale(*w)) } else { 1.0 });
         let mut cg = start(driver, level, Preconditioning::Diagonal(weights), [r, p, q])?;
-        let ended = proceed(driver, &mut cg, allowance)?;
-        if ended || ordered {
-            return Ok(ended);
+        let end = proceed(driver, &mut cg, allowance)?;
+        if end != End::Paused || ordered {
+            return Ok(end);
         }
-        allowance = driver.format.steps_before_factoring()?;
+        allowance = before_factoring(driver)?;
         proceed(driver, &mut cg, allowance)
     })?;
     let open = |driver: &Driver| driver.facts.verdict().is_none() && !driver.run.options.require_proof;
-    if open(driver) && ended && matches!(allowance, Allowance::Steps(LONG_RUN..)) {
-        probe_around_zero(driver, allowance)?;
+    if let (true, Allowance::Steps(steps @ LONG_RUN..)) = (open(driver) && end != End::Paused, allowance) {
+        probe_around_zero(driver, Allowance::Steps(SINGULAR_ALLOWANCE * steps))?;
     }
-    if open(driver) && driver.format.steps_before_factoring()? == Allowance::Unlimited {
+    if open(driver) && before_factoring(driver)? == Allowance::Unlimited {
         probe_around_zero(driver, Allowance::Unlimited)?;
-        return driver.facts.verdict().map(drop).ok_or(Halt::Undecided);
+        if !forced && driver.facts.verdict().is_none() {
+            return Err(Reason::NO_FACTOR.into());
+        }
     }
     Ok(())
 }
@@ -59,17 +75,30 @@ pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
 /// CG has found an eigenvalue near zero, and tests either side of it, just inside ±τ.
 fn probe_around_zero(driver: &mut Driver, allowance: Allowance) -> Step<()> {
     narrow_norm(driver)?;
-    for level in [0.8 * driver.facts.tau(), -0.75 * driver.facts.tau()] {
+    let (tau, least) = (driver.facts.tau(), LEAST_LEVEL * driver.facts.norm_lower.max(1.0));
+    let may_be_accurate = allowance == Allowance::Unlimited && !driver.run.space.ranks.is_distributed();
+    for (level, accurate) in
+        [(0.8 * tau).max(least), -0.75 * tau].into_iter().flat_map(|level| [(level, false), (level, true)])
+    {
         let open = driver.facts.verdict().is_none() && driver.facts.bounds.upper > level;
-        if open && level.abs() >= NOISE * driver.facts.norm_lower {
+        if open && level.abs() >= least && (may_be_accurate || !accurate) {
+            driver.bound_matvec(accurate)?;
             probe(driver, level, Preconditioning::None, allowance)?;
         }
     }
+    driver.matvec = Matvec::Unbounded;
     Ok(())
 }
 
-/// Tests λmin(S) > level, with the last Cholesky factor as the preconditioner.
-pub(crate) fn probe_with_factor(driver: &mut Driver, level: f64) -> Step<()> {
+/// Tests λmin(S) on the side of zero where σ lies, with the factor at σ as the preconditioner. No bound
+/// covers the errors of that, so this serves only a band on several processes, which has nothing better.
+pub(crate) fn probe_with_factor(driver: &mut Driver, sigma: f64) -> Step<()> {
+    let (tau, least) = (driver.facts.tau(), LEAST_LEVEL * driver.facts.norm_lower);
+    let level = if sigma > 0.0 { (driver.facts.clear() + 0.1 * tau).max(least) } else { -0.75 * tau };
+    driver.matvec = Matvec::Unbounded;
+    if level.abs() < least {
+        return Ok(());
+    }
     probe(driver, level, Preconditioning::General(&Driver::precondition), Allowance::Steps(STEPS_WITH_FACTOR))
 }
 
@@ -96,27 +125,28 @@ fn steps(driver: &Driver, allowance: Allowance) -> u64 {
     }
 }
 
+/// CG works on the doubles that stand for S, so it aims above the level by their error.
 fn start<'v, 'a, 'r>(
     driver: &mut Driver<'a, 'r>,
     level: f64,
     preconditioning: Preconditioning<'v, Driver<'a, 'r>>,
     vectors: [&'v mut [f64]; 3],
 ) -> Step<Cg<'v, Driver<'a, 'r>>> {
-    let risk = driver.run.risk.share();
-    let start = Start::fresh(driver.run, risk);
-    Cg::new(driver, Target { level, gap: 0.0 }, start, preconditioning, vectors)
+    let (risk, level) = (driver.run.risk.share(), level + 1.01 * driver.format.matrix().entry_error(0.0));
+    let starts = Starts::new(driver.run, risk).at_most(MOST_STARTS);
+    Cg::new(driver, Target { level, gap: 0.0 }, starts, preconditioning, vectors)
 }
 
-/// Returns whether the iteration has ended.
 fn proceed<'a, 'r>(
     driver: &mut Driver<'a, 'r>,
     cg: &mut Cg<Driver<'a, 'r>>,
     allowance: Allowance,
-) -> Step<bool> {
+) -> Step<End> {
     let end =
         cg.iterate(driver, steps(driver, allowance), |driver, p| offer_scaled(driver, p).map(|()| true))?;
     if matches!(end, End::Converged { .. }) && !driver.run.options.require_proof {
-        driver.facts.bounds.lower = driver.facts.bounds.lower.max(cg.target.level);
+        let lower = (cg.target.level - driver.format.matrix().entry_error(0.0)).next_down();
+        driver.facts.bounds.lower = driver.facts.bounds.lower.max(lower);
     }
-    Ok(end != End::Paused)
+    Ok(end)
 }

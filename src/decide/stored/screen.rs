@@ -2,9 +2,10 @@
 
 use super::driver::Driver;
 use super::witness::{offer_minor, worst_minor};
-use crate::error::{Halt, Step};
+use crate::error::Step;
 use crate::kernel::Space;
 use crate::operator::LinearOperator;
+use crate::reason::Reason;
 use crate::storage::screening::{Minor, Screening};
 use crate::storage::view::balancing_scale;
 use crate::{Error, ErrorKind, Method};
@@ -29,7 +30,7 @@ pub(crate) fn screen(driver: &mut Driver, screening: Screening) -> Step<()> {
         if structural {
             // If the vector is not negative, its entries are too far apart for doubles.
             driver.facts.structurally_indefinite = driver.negative;
-            return if driver.negative { Ok(()) } else { Err(Halt::Undecided) };
+            return if driver.negative { Ok(()) } else { Err(Reason::RANGE.into()) };
         }
         if driver.facts.verdict().is_some() {
             return Ok(());
@@ -60,7 +61,7 @@ fn measure_diagonal(driver: &mut Driver) -> Step<Option<u64>> {
     facts.largest_scale = space.ranks.largest_value(balancing_scale(least))?;
     if facts.largest_diagonal == f64::INFINITY {
         let overflow = Error::new(ErrorKind::NotFinite, "a diagonal entry less the margin overflows");
-        return Err(if facts.repair == 0.0 { overflow.into() } else { Halt::Undecided });
+        return Err(if facts.repair == 0.0 { overflow.into() } else { Reason::RANGE.into() });
     }
     // A scaled diagonal entry is at least 1/2, less its rounding.
     facts.norm_lower = facts.norm_lower.max(if facts.largest_diagonal > 0.0 { 0.499 } else { 0.0 });
@@ -103,8 +104,9 @@ pub(crate) fn power_method(
             driver.multiply(x, y)?;
             weigh(driver.run.space, y);
             length = driver.run.space.norm(y)?;
-            // 0.99 is far more than the rounding of a matvec and a norm takes.
-            reached = reached.max(0.99 * length);
+            // A matvec errs by γ(n) times the row sums, which are at most √n·‖S‖₂. For fewer than
+            // 2^31 rows, 0.99 covers that and the rounding of the norm.
+            reached = reached.max(0.99 * length - driver.format.matrix().entry_error(0.0));
             std::mem::swap(&mut x, &mut y);
         }
         Ok(reached)

@@ -75,7 +75,7 @@ pub(super) fn solve(
             loop {
                 if driver.facts.factor.is_some() {
                     driver.precondition(b, x)?;
-                    [error, _] = refine(&mut DefiniteSystem { driver, norm, b, x, residual, change }, GOOD)?;
+                    error = refine(&mut DefiniteSystem { driver, norm, b, x, residual, change }, GOOD)?;
                 }
                 if error <= ACCEPTED && norm.is_finite() {
                     break;

@@ -6,9 +6,10 @@ use super::driver::Driver;
 use super::examine::{decide, examine};
 use super::screen::{HUGE_NORM, power_method};
 use super::witness::{inherit_upper, offer_minor, worst_minor};
-use crate::Verdict;
 use crate::decide::shift::{Bracket, MOST_TRIALS, Strategy, search};
-use crate::error::{Halt, Step};
+use crate::error::Step;
+use crate::reason::Reason;
+use crate::{Evidence, Verdict};
 
 /// A larger factor than this is not used: it would save no factorization.
 const LARGEST_FACTOR: f64 = 16.0;
@@ -21,8 +22,9 @@ struct Trials<'d, 'a, 'r> {
     driver: &'d mut Driver<'a, 'r>,
     /// At most 4τ, and 0 until rounding hides δ*.
     slack: f64,
-    /// The least shift that was found definite.
+    /// The least shift that was found definite, and how.
     sufficient: f64,
+    evidence: Evidence,
     /// How far beyond the allowed shift to try while none is near. It grows with each failure.
     leap: f64,
     /// Whether the witness is thought to be close to the eigenvector.
@@ -33,7 +35,14 @@ pub(crate) fn find_shift(driver: &mut Driver) -> Step<()> {
     // The largest of the processes' last shifts, if their histories differ. The shift of a zero
     // matrix is no guide, and one near overflow may not suit these values.
     let last = driver.run.space.ranks.largest_value(driver.run.last_shift.unwrap_or(0.0))?;
-    let mut trials = Trials { driver, slack: 0.0, sufficient: f64::INFINITY, leap: 1.0, settled: true };
+    let mut trials = Trials {
+        driver,
+        slack: 0.0,
+        sufficient: f64::INFINITY,
+        evidence: Evidence::None,
+        leap: 1.0,
+        settled: true,
+    };
     // The factor at the last shift usually gives a witness too, which saves the verdict its own.
     if f64::MIN_POSITIVE < last && last < 1e290 && trials.is_definite(last)? {
         polish(trials.driver)?;
@@ -47,7 +56,8 @@ pub(crate) fn find_shift(driver: &mut Driver) -> Step<()> {
         }
         Verdict::Indefinite => {}
     }
-    driver.run.finding.shift = Some(search(&mut trials)?.sufficient);
+    let found = (Some(search(&mut trials)?.sufficient), trials.evidence);
+    (driver.run.finding.shift, driver.run.finding.shift_evidence) = found;
     Ok(())
 }
 
@@ -80,7 +90,7 @@ impl Strategy for Trials<'_, '_, '_> {
             // Neither definite nor shown not to be: δ* is lost in rounding.
             let slack = slack(self.driver)?;
             if slack <= 1.5 * self.slack {
-                return Err(Halt::Undecided);
+                return Err(Reason::SHIFT_ROUNDING.into());
             }
             (self.slack, self.leap, self.settled) = (slack, 1.0, true);
         }
@@ -93,17 +103,17 @@ impl Trials<'_, '_, '_> {
     fn is_definite(&mut self, shift: f64) -> Step<bool> {
         let driver = &mut *self.driver;
         if !(shift - driver.run.options.margin).is_finite() {
-            return Err(Halt::Undecided);
+            return Err(Reason::RANGE.into());
         }
         driver.select(shift, 0.0)?;
         inherit_upper(driver)?;
         examine(driver, -(shift - (shift - least_needed(driver)) / 4.0))?;
-        let definite = matches!(driver.facts.verdict(), Some((Verdict::PositiveDefinite, _)));
-        if definite {
-            self.sufficient = self.sufficient.min(shift);
-            driver.run.finding.lower_bound = driver.run.finding.lower_bound.max(-shift);
+        let Some((Verdict::PositiveDefinite, evidence)) = driver.facts.verdict() else { return Ok(false) };
+        if shift < self.sufficient {
+            (self.sufficient, self.evidence) = (shift, evidence);
         }
-        Ok(definite)
+        driver.run.finding.raise_lower(-shift, evidence);
+        Ok(true)
     }
 }
 

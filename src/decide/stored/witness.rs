@@ -135,7 +135,10 @@ fn offer(driver: &mut Driver, v: &[f64], scaled_length: f64) -> Step<()> {
         // This one only steers a search.
         (upper_bound + driver.facts.repair) / scaled_length / scaled_length
     };
-    let nearer_null = !driver.negative && scaled < driver.facts.bounds.upper && upper_bound < f64::INFINITY;
+    let nearer_null = driver.facts.repair == 0.0
+        && !driver.negative
+        && scaled < driver.facts.bounds.upper
+        && upper_bound < f64::INFINITY;
     if nearer_null || upper_bound < driver.run.finding.upper_bound {
         driver.run.space.reserve(&mut [driver.run.witness])?;
         driver.run.witness.copy_from_slice(v);

@@ -12,11 +12,11 @@ use crate::factor::{Attempt, Cholesky, Factored, FailedPivot, Forecast, ShiftedL
 use crate::kernel::exact::ExactSum;
 use crate::kernel::slices::{add_multiple, all_finite, dot};
 use crate::kernel::{Space, memory, vectorized};
-use crate::storage::ScaledMatrix;
 use crate::storage::balance::Balance;
 use crate::storage::dense::Array;
 use crate::storage::screening::Screening;
 use crate::storage::view::View;
+use crate::storage::{ScaledMatrix, Visitor, apply_accurately};
 use crate::{Error, Solve, Triangle};
 
 /// What is kept from run to run.
@@ -26,8 +26,8 @@ pub(crate) struct DenseMemory {
     factor: Option<Factor>,
     /// A vector for the screen and the matvec.
     spare: Vec<f64>,
-    /// `uneven` and `norm` from the last screen.
-    screened: (bool, f64),
+    /// `asymmetry` and `norm` from the last screen.
+    screened: (f64, f64),
 }
 
 pub(crate) struct DenseFactors<'a> {
@@ -35,10 +35,10 @@ pub(crate) struct DenseFactors<'a> {
     pub balance: &'a mut Balance,
     pub factor: &'a mut Factor,
     spare: &'a mut [f64],
-    screened: &'a mut (bool, f64),
+    screened: &'a mut (f64, f64),
     tolerance: f64,
-    /// Whether the two triangles of a full array differ, within what is allowed.
-    uneven: bool,
+    /// The largest difference between mirror entries of S, within what is allowed.
+    asymmetry: f64,
     /// Whether the factor's blocks still hold S.
     loaded: bool,
     /// The screen's bound on the row sums of S.
@@ -62,7 +62,7 @@ impl<'a> DenseFactors<'a> {
             spare,
             screened,
             tolerance,
-            uneven: false,
+            asymmetry: 0.0,
             loaded: false,
             norm: 0.0,
             lu: None,
@@ -71,13 +71,8 @@ impl<'a> DenseFactors<'a> {
 
     /// Takes over what an earlier run's screen has found of the same view, and returns the norm.
     pub fn recall_screen(&mut self) -> f64 {
-        (self.uneven, self.norm) = *self.screened;
+        (self.asymmetry, self.norm) = *self.screened;
         self.norm
-    }
-
-    /// The norm of the difference between S − σI and the doubles that stand for it.
-    pub fn entry_error(&self, sigma: f64) -> f64 {
-        Balance::entry_error(sigma, if self.uneven { self.norm } else { 0.0 })
     }
 
     fn factor_lu(&mut self, space: &mut Space, shift: f64) -> Result<(), Error> {
@@ -110,15 +105,15 @@ impl ScaledMatrix for DenseFactors<'_> {
     fn screen(&mut self, space: &mut Space) -> Step<Screening> {
         let blocks = self.factor.blocks()?;
         memory::ensure(8.0 * (blocks.len() * self.array.n) as f64, "the row sums of each panel")?;
-        let (screening, uneven) = self.array.screen(space, self.balance, blocks, self.spare);
+        let (screening, asymmetry) = self.array.screen(space, self.balance, blocks, self.spare);
         if screening.norm == f64::INFINITY {
             self.array.require_finite()?;
         }
-        if uneven && !self.uneven {
+        if asymmetry > 0.0 && self.asymmetry == 0.0 {
             self.array.require_symmetric(self.tolerance)?;
         }
-        (self.uneven, self.loaded, self.norm) = (uneven, true, screening.norm);
-        *self.screened = (uneven, screening.norm);
+        (self.asymmetry, self.loaded, self.norm) = (asymmetry, true, screening.norm);
+        *self.screened = (asymmetry, screening.norm);
         Ok(screening)
     }
 
@@ -128,8 +123,15 @@ impl ScaledMatrix for DenseFactors<'_> {
 
     /// Forms D (A (D x)) from the caller's array, since the blocks hold L.
     fn apply(&mut self, _: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
+        if self.asymmetry * x.len() as f64 > self.norm {
+            // The triangles cancel in S, and the rounding of each one's product would swamp it.
+            let lost = std::mem::take(&mut self.spare);
+            let product = apply_accurately(self, x, y, lost);
+            self.spare = lost;
+            return Ok(product);
+        }
         let (balance, scaled) = (&*self.balance, &mut *self.spare);
-        let (array, sides) = (self.array, self.array.sides(self.uneven));
+        let (array, sides) = (self.array, self.array.sides(self.asymmetry > 0.0));
         let share = 1.0 / sides.len() as f64;
         y.fill(0.0);
         Ok(vectorized(
@@ -149,8 +151,21 @@ impl ScaledMatrix for DenseFactors<'_> {
         ))
     }
 
+    /// With two triangles the terms are twice as many, and their magnitudes add up to at most twice the norm.
+    fn terms(&mut self) -> Result<usize, Error> {
+        Ok(if self.asymmetry > 0.0 { 4 } else { 1 } * self.array.n)
+    }
+
+    fn visit(&mut self, visit: Visitor) {
+        self.array.visit_scaled(self.balance, 0.0, visit);
+    }
+
+    fn entry_error(&self, sigma: f64) -> f64 {
+        Balance::entry_error(sigma, if self.asymmetry > 0.0 { self.norm } else { 0.0 })
+    }
+
     fn add_quadratic_form(&mut self, _: &mut Space, v: &[f64], sum: &mut ExactSum) -> Step<()> {
-        let sides = self.array.sides(self.uneven);
+        let sides = self.array.sides(self.asymmetry > 0.0);
         let support: Vec<usize> = (0..v.len()).filter(|&i| v[i] != 0.0).collect();
         for (place, &j) in support.iter().enumerate() {
             sum.add(self.array.at(j, j), v[j], v[j], false);

@@ -29,7 +29,7 @@ struct Share<'a> {
     suspect: Suspect,
     /// The square of the worst ratio of an entry to its diagonal entries so far.
     worst: f64,
-    uneven: bool,
+    asymmetry: f64,
 }
 
 impl Array<'_> {
@@ -42,16 +42,18 @@ impl Array<'_> {
         }
     }
 
-    /// Writes the lower triangle of S to `blocks`. Also returns whether mirror entries differ.
+    /// Writes the lower triangle of S to `blocks`. Also returns the largest difference between mirror
+    /// entries of S, which is 0 only if they are all equal.
     pub fn screen(
         self,
         space: &mut Space,
         balance: &Balance,
         blocks: Vec<Block>,
         sums: &mut [f64],
-    ) -> (Screening, bool) {
+    ) -> (Screening, f64) {
         let mut suspect = balance.suspect();
-        let share = |block| Mutex::new(Share { block, sums: Vec::new(), suspect, worst: 1.0, uneven: false });
+        let share =
+            |block| Mutex::new(Share { block, sums: Vec::new(), suspect, worst: 1.0, asymmetry: 0.0 });
         let shares: Vec<_> = blocks.into_iter().map(share).collect();
         // Tall and short panels alternate, so that each thread gets as much.
         let task = |k: usize| {
@@ -64,13 +66,13 @@ impl Array<'_> {
             space.threads.spread(shares.len(), &task)
         }
 
-        let mut uneven = false;
+        let mut asymmetry = 0.0f64;
         sums.fill(0.0);
         for share in shares {
             let share = share.into_inner().unwrap_or_else(PoisonError::into_inner);
             sums[share.block.first..].iter_mut().zip(&share.sums).for_each(|(sum, part)| *sum += part);
             suspect = if share.suspect.rank > suspect.rank { share.suspect } else { suspect };
-            uneven |= share.uneven;
+            asymmetry = asymmetry.max(share.asymmetry);
         }
         if balance.least.0 == 0.0 {
             self.offer_zero_rows(balance, &mut suspect);
@@ -82,7 +84,7 @@ impl Array<'_> {
                 lower: if suspect.minor.is_none() { lower } else { f64::NEG_INFINITY },
                 suspect,
             },
-            uneven,
+            asymmetry,
         )
     }
 
@@ -95,7 +97,8 @@ impl Array<'_> {
             || {
                 for start in (first..end).step_by(tile) {
                     let columns = start..end.min(start + tile);
-                    share.uneven |= self.load(&balance.scale, columns.clone(), &mut share.block);
+                    share.asymmetry =
+                        share.asymmetry.max(self.load(&balance.scale, columns.clone(), &mut share.block));
                     for j in columns {
                         let (column, sums) = (share.block.column(j), &mut share.sums[j - first..]);
                         column[0] = balance.scaled[j];
@@ -114,10 +117,10 @@ impl Array<'_> {
         );
     }
 
-    /// Writes `columns` of S below the diagonal, and returns whether mirror entries differ.
+    /// Writes `columns` of S below the diagonal, and returns the largest difference between mirror entries.
     #[inline(always)]
-    fn load(self, scale: &[f64], columns: Range<usize>, block: &mut Block) -> bool {
-        let mut uneven = false;
+    fn load(self, scale: &[f64], columns: Range<usize>, block: &mut Block) -> f64 {
+        let mut asymmetry = 0.0f64;
         let tile = if self.triangle == Triangle::Lower { self.n } else { TILE };
         for top in (columns.start..self.n).step_by(tile) {
             for j in columns.clone() {
@@ -134,13 +137,15 @@ impl Array<'_> {
                     }
                     Triangle::Upper => entries.zip(across).for_each(|((s, d), a)| *s = a * d * own),
                     _ => entries.zip(down[rows].iter().zip(across)).for_each(|((s, &d), (&lower, upper))| {
-                        uneven |= lower != upper;
+                        if lower != upper {
+                            asymmetry = asymmetry.max((lower - upper).abs() * d * own).max(f64::MIN_POSITIVE);
+                        }
                         *s = scaled([lower, upper], d, own);
                     }),
                 }
             }
         }
-        uneven
+        asymmetry
     }
 
     fn offer_column(self, balance: &Balance, j: usize, share: &mut Share) {

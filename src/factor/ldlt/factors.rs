@@ -68,6 +68,34 @@ impl<T: Real> Factors<T> {
         Ok(())
     }
 
+    /// Sets x, which holds zeros, to L⁻ᵀe for an e with eᵀDe ≤ 0, if D is not definite.
+    pub fn pivot_vector(&self, x: &mut [T]) -> Result<(), Error> {
+        'search: for panel in self.parts.iter().flat_map(SpanFactor::panels) {
+            for (k, pivot) in panel.d.iter().enumerate() {
+                let a = pivot.diagonal.rounded();
+                if a <= 0.0 {
+                    x[panel.rows[k] as usize] = T::from(1.0);
+                    break 'search;
+                }
+                let Some(b) =
+                    panel.d.get(k + 1).filter(|_| pivot.size == 2).map(|last| last.diagonal.rounded())
+                else {
+                    continue;
+                };
+                let c = pivot.coupling.rounded();
+                if b > 0.0 && a * b < c * c {
+                    // Then eᵀDe = (ab − c²)(a + b + 2|c|).
+                    (x[panel.rows[k] as usize], x[panel.rows[k + 1] as usize]) =
+                        (T::from(c.abs() + b), T::from(-(c.abs() + a).copysign(c)));
+                    break 'search;
+                }
+            }
+        }
+        let mut local = memory::zeros(self.tallest, "a solve")?;
+        self.parts.iter().flat_map(SpanFactor::panels).rev().for_each(|panel| panel.backward(x, &mut local));
+        Ok(())
+    }
+
     /// Bounds the sum of each row of |LDLᵀ − A|, so that the difference lies between ∓diag(`errors`),
     /// and its norm is at most the largest bound. Bounds may be infinite, but are never NaN.
     pub fn row_errors(&self, errors: &mut [f64]) -> Result<(), Error> {

@@ -2,8 +2,8 @@
 //! Shift-and-Invert Iteration in Weakly Polynomial Complexity". docs/paper.md lists the corrections.
 
 use super::probe::{Probe, Target};
-use crate::error::{Halt, Step};
-use crate::operator::{Check, CheckedSolver, Pole, ScaledOperator, Work, finite};
+use crate::error::Step;
+use crate::operator::{CheckedSolver, Pole, ScaledOperator, Solution, Work, finite};
 use crate::run::Goal;
 
 /// The relative error ε of each power iteration.
@@ -120,33 +120,44 @@ pub(crate) fn bisection<'w>(
         Ok(Some(finite(squares, "matvec")?[0].sqrt()))
     })?;
     let largest = largest.unwrap_or_default();
-    a.calibrate(largest.sqrt())?;
+    a.calibrate(largest.sqrt(), work)?;
+    let [g, x, ..] = work;
+    solver.prepare(a, [g, x])?;
     let resolution = a.resolution;
     let mu_hat = (1.7 * largest).sqrt().max(resolution);
     a.raise_lower(-mu_hat);
 
     // Line 4. It gives up where A is singular within the tolerance.
+    let mut solve_error = 0.0f64;
     let inverse = largest_of_square(a, work, k, |a, b, x| {
-        let solution =
-            solver.solve(a, Pole { shift: 0.0, distance: f64::INFINITY }, Check::NewShift, b, x)?;
+        let solution = solver.solve(a, Pole { shift: 0.0, distance: f64::INFINITY }, b, x)?;
+        solve_error =
+            solve_error.max(solution.map_or(0.0, |solution| backward_error(solution, 1.0 / solution.length)));
         Ok(solution.map(|solution| solution.length).filter(|length| length * resolution < 0.5))
     })?;
     solver.forgive_shifts();
 
-    let mut bisection = Bisection { work, solver };
+    let mut bisection = Bisection { work, solver, solve_error };
     if let Some(inverse) = inverse {
         // The cap binds only where constraints leave no null space.
         let mu_check = (0.5 / inverse).sqrt().min(mu_hat / 1.8);
         // No eigenvalue lies within μ̌ of zero, so this one probe decides. A shift search needs more.
         let risk = if a.question.goal == Goal::Shift { a.risk.share() } else { risk };
         if !bisection.bisect(a, Target { level: 0.0, gap: mu_check }, -resolution / 4.0, risk)? {
-            a.raise_lower(mu_check);
+            a.raise_lower(mu_check - bisection.solve_error);
         }
     }
     Ok(bisection)
 }
 
+/// How far the errors of a solve with a unit b may move an eigenvalue within `distance` of the pole.
+fn backward_error(solution: Solution, distance: f64) -> f64 {
+    (solution.residual + solution.forward_error * distance) / solution.length
+}
+
 pub(crate) struct Bisection<'w> {
+    /// The largest backward error beyond rounding in this probe. It is taken off the lower bound.
+    solve_error: f64,
     solver: CheckedSolver<'w>,
     work: &'w mut Work,
 }
@@ -155,7 +166,7 @@ impl Bisection<'_> {
     /// Lines 8 to 17 on A − level·I: halves the distance from the lower bound to the level until it is
     /// within the gap. Returns whether a witness of at most `upper` ended that.
     fn bisect(&mut self, a: &mut ScaledOperator, target: Target, upper: f64, risk: f64) -> Step<bool> {
-        let Self { work: [b, v, unit, image, _], solver } = self;
+        let Self { work: [b, v, unit, image, _], solver, solve_error } = self;
         let first = target.level - a.bounds.lower;
         let levels = (first / target.gap).log2().ceil().max(1.0);
         let k = level_iterations(a.space().ranks.global_rows() as f64, risk, levels);
@@ -166,7 +177,9 @@ impl Bisection<'_> {
                 // Z = s(A + sI)⁻¹.
                 let pole = Pole { shift: s - target.level, distance: s };
                 let z = |a: &mut ScaledOperator, b: &[f64], v: &mut [f64]| {
-                    let solution = solver.solve(a, pole, Check::NewShift, b, v)?;
+                    let solution = solver.solve(a, pole, b, v)?;
+                    *solve_error =
+                        solve_error.max(solution.map_or(0.0, |solution| backward_error(solution, s)));
                     Ok(solution
                         .map(|solution| Product { quotient: s * solution.dot, length: solution.length }))
                 };
@@ -186,10 +199,11 @@ impl Bisection<'_> {
             }
             // λmax(Z) ≤ λ̃/(1 − ε), and so λmin ≥ level − s(1 − (1 − ε)/λ̃). The next level needs
             // that to be half the nominal s, which leaves room for a λ̃ just over 1.
-            if s * (1.0 - (1.0 - EPSILON) / quotient.max(1.0)) > nominal / 2.0 {
-                return Err(Halt::Undecided);
+            if s * (1.0 - (1.0 - EPSILON) / quotient.max(1.0)) > nominal / 2.0 || *solve_error > nominal / 8.0
+            {
+                return Err(a.noise_reason().into());
             }
-            a.raise_lower(target.level - nominal / 2.0);
+            a.raise_lower(target.level - nominal / 2.0 - *solve_error);
             a.run.advance(f64::from(j + 1) / levels);
         }
         Ok(false)
@@ -198,8 +212,13 @@ impl Bisection<'_> {
 
 impl Probe for Bisection<'_> {
     fn probe(&mut self, a: &mut ScaledOperator, target: Target) -> Step<()> {
-        let risk = a.risk.share();
-        self.bisect(a, target, target.upper(), risk).map(drop)
+        // The solves' errors may leave the bound short of the target, by less than another level gains.
+        while a.bounds.lower < target.lower() && a.bounds.upper > target.upper() {
+            let risk = a.risk.share();
+            self.solve_error = 0.0;
+            self.bisect(a, target, target.upper(), risk)?;
+        }
+        Ok(())
     }
 }
 

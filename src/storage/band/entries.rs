@@ -47,7 +47,11 @@ impl<'a> Entries<'a> {
     /// be more than `width`. The index is affine, so the corners decide.
     pub fn holds(&self, first: isize, last: isize) -> bool {
         let corners = [(first, 0), (first, self.width), (last - self.width as isize, self.width), (last, 0)];
-        corners.iter().all(|&(column, below)| (self.index(column, below) as usize) < self.values.len())
+        // In 128 bits nothing wraps around.
+        let index = |(column, below): (isize, usize)| {
+            self.origin as i128 + column as i128 * self.along as i128 + below as i128 * self.down as i128
+        };
+        corners.map(index).iter().all(|index| (0..self.values.len() as i128).contains(index))
     }
 
     /// [`at`](Self::at) without the bounds check.

@@ -2,12 +2,14 @@
 
 use super::part::Part;
 use super::rows::ScaledRows;
+use crate::Error;
 use crate::error::Step;
 use crate::kernel::exact::ExactSum;
 use crate::kernel::{Shared, Space};
-use crate::storage::ScaledMatrix;
+use crate::storage::balance::Balance;
 use crate::storage::screening::Screening;
 use crate::storage::view::View;
+use crate::storage::{ScaledMatrix, Visitor};
 
 pub(crate) struct ScaledBand<'a> {
     pub part: &'a Part<'a>,
@@ -55,6 +57,24 @@ impl ScaledMatrix for ScaledBand<'_> {
 
     fn apply(&mut self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
         self.rows(space)?.apply(space, x, y)
+    }
+
+    fn terms(&mut self) -> Result<usize, Error> {
+        Ok(2 * self.part.entries.width + 1)
+    }
+
+    fn visit(&mut self, visit: Visitor) {
+        let (part, scales) = (self.part, &self.scales);
+        for (j, scale) in scales.iter().enumerate() {
+            visit(j, j, part.diagonal(self.view, j) * scale * scale);
+            for i in j + 1..part.rows.min(j + part.entries.width + 1) {
+                visit(i, j, part.entries.at(j as isize, i - j) * scale * scales[i]);
+            }
+        }
+    }
+
+    fn entry_error(&self, sigma: f64) -> f64 {
+        Balance::entry_error(sigma, 0.0)
     }
 
     fn add_quadratic_form(&mut self, space: &mut Space, v: &[f64], sum: &mut ExactSum) -> Step<()> {

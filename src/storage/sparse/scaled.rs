@@ -3,15 +3,16 @@
 use super::graph::Graph;
 use super::matvec::{self, Strips};
 use super::pattern::Pattern;
-use super::screen::{beside_a_zero, screen};
+use super::screen::{beside_a_zero, longest_row, screen};
 use super::values::{Accuracy, Values};
+use crate::Error;
 use crate::error::Step;
 use crate::kernel::exact::ExactSum;
 use crate::kernel::{Space, memory};
-use crate::storage::ScaledMatrix;
 use crate::storage::balance::Balance;
 use crate::storage::screening::{Screening, Suspect};
 use crate::storage::view::View;
+use crate::storage::{ScaledMatrix, Visitor};
 
 /// The strips cost about this many plain matvecs to make, and are made once as many have been spent.
 const MATVECS_BEFORE_STRIPS: u64 = 20;
@@ -23,6 +24,7 @@ pub(crate) struct ScaledEntries {
     /// The slots off the diagonal.
     pub slots: Vec<f64>,
     strips: Option<Strips>,
+    longest_row: Option<usize>,
 }
 
 /// Which diagonal entries end the work on a view, so that S is never formed.
@@ -67,12 +69,6 @@ impl<'a> ScaledSparse<'a> {
         let scale = self.entries.balance.largest_scale().max(1.0);
         f64::from_bits(1) * scale * scale * self.pattern.n as f64
     }
-
-    /// The norm of the difference between S − σI and the doubles that stand for it.
-    pub fn entry_error(&self, sigma: f64) -> f64 {
-        let inexact_norm = if self.values.accuracy == Accuracy::Exact { 0.0 } else { self.norm };
-        Balance::entry_error(sigma, inexact_norm) + self.underflow_error()
-    }
 }
 
 impl ScaledMatrix for ScaledSparse<'_> {
@@ -112,7 +108,7 @@ impl ScaledMatrix for ScaledSparse<'_> {
     }
 
     fn apply(&mut self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
-        let ScaledEntries { balance, slots, strips } = &mut *self.entries;
+        let ScaledEntries { balance, slots, strips, .. } = &mut *self.entries;
         self.matvecs += 1;
         if self.matvecs == MATVECS_BEFORE_STRIPS && strips.is_none() {
             // Without memory for them, the plain product goes on.
@@ -125,6 +121,24 @@ impl ScaledMatrix for ScaledSparse<'_> {
             strips.load(slots);
         }
         Ok(strips.apply(space, &balance.scaled, x, y))
+    }
+
+    fn terms(&mut self) -> Result<usize, Error> {
+        let longest = self.entries.longest_row.map_or_else(|| longest_row(self.pattern), Ok)?;
+        Ok(*self.entries.longest_row.insert(longest) + 1)
+    }
+
+    fn visit(&mut self, visit: Visitor) {
+        let (diagonal, slots) = self.scaled();
+        for (j, &entry) in diagonal.iter().enumerate() {
+            visit(j, j, entry);
+            self.pattern.column(j).1.for_each(|slot| visit(self.pattern.row[slot] as usize, j, slots[slot]));
+        }
+    }
+
+    fn entry_error(&self, sigma: f64) -> f64 {
+        let inexact_norm = if self.values.accuracy == Accuracy::Exact { 0.0 } else { self.norm };
+        Balance::entry_error(sigma, inexact_norm) + self.underflow_error()
     }
 
     fn add_quadratic_form(&mut self, _: &mut Space, v: &[f64], sum: &mut ExactSum) -> Step<()> {

@@ -95,7 +95,8 @@ fn unscaled_lower(balance: &Balance, sums: &[[f64; 2]], terms: usize) -> f64 {
     }
 }
 
-fn longest_row(pattern: &Pattern) -> Result<usize, Error> {
+/// The most entries off the diagonal in a row.
+pub(crate) fn longest_row(pattern: &Pattern) -> Result<usize, Error> {
     let mut counts = memory::zeros::<u32>(pattern.n, "the row sums")?;
     pattern.for_each_coupling(|i, j, _| {
         counts[i] += 1;

@@ -101,6 +101,23 @@ interface
     integer(c_int64_t), value :: m
     type(c_funptr), value :: jacobian
   end function
+  integer(c_int32_t) function c_set_kkt(s, m, jacobian, transposed, user) bind(C, name="pdcert_set_kkt")
+    import
+    type(c_ptr), value :: s, user
+    integer(c_int64_t), value :: m
+    type(c_funptr), value :: jacobian, transposed
+  end function
+  integer(c_int32_t) function c_set_precision(s, option) bind(C, name="pdcert_set_precision")
+    import
+    type(c_ptr), value :: s
+    real(c_double), value :: option
+  end function
+  integer(c_int32_t) function c_set_preconditioner_definite(s, option) &
+      bind(C, name="pdcert_set_preconditioner_definite")
+    import
+    type(c_ptr), value :: s
+    integer(c_int32_t), value :: option
+  end function
   integer(c_int32_t) function c_set_distributed(s, n_global, offset, total, user) &
       bind(C, name="pdcert_set_distributed")
     import
@@ -113,6 +130,14 @@ interface
     type(c_ptr), value :: s
   end function
   integer(c_int32_t) function c_get_evidence(s) bind(C, name="pdcert_get_evidence")
+    import
+    type(c_ptr), value :: s
+  end function
+  integer(c_int32_t) function c_get_shift_evidence(s) bind(C, name="pdcert_get_shift_evidence")
+    import
+    type(c_ptr), value :: s
+  end function
+  type(c_ptr) function c_get_reason(s) bind(C, name="pdcert_get_reason")
     import
     type(c_ptr), value :: s
   end function

@@ -51,6 +51,17 @@ recursive integer(c_int32_t) function call_jacobian(user, n, x, y) result(code) 
   code = applied(given%jacobian, x, y(:given%m))
 end function
 
+recursive integer(c_int32_t) function call_transposed(user, m, y, x) result(code) bind(C, name="")
+  type(c_ptr), value :: user
+  integer(c_int64_t), value :: m
+  real(c_double), intent(in) :: y(m)
+  real(c_double), intent(inout) :: x(*)
+  type(callbacks), pointer :: given
+
+  call c_f_pointer(user, given)
+  code = applied(given%transposed, y, x(:given%n))
+end function
+
 recursive integer(c_int32_t) function call_solve(user, n, shift, new_shift, b, x) result(code) bind(C, name="")
   type(c_ptr), value :: user
   integer(c_int64_t), value :: n

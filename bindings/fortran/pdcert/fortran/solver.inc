@@ -22,12 +22,13 @@ end subroutine
 
 !> Sets the options that are present, in this order, up to the first that is refused.
 subroutine set(self, method, failure_probability, tolerance, margin, seed, max_steps, shift_cost, &
-               shift_factor, threads, require_proof, stat)
+               shift_factor, threads, require_proof, stat, precision, preconditioner_definite)
   class(pdcert_solver), intent(inout) :: self
   integer, intent(in), optional :: method, max_steps, threads
   real(c_double), intent(in), optional :: failure_probability, tolerance, margin, shift_cost, shift_factor
   integer(c_int64_t), intent(in), optional :: seed
-  logical, intent(in), optional :: require_proof
+  logical, intent(in), optional :: require_proof, preconditioner_definite
+  real(c_double), intent(in), optional :: precision
   integer, intent(out), optional :: stat
   integer(c_int32_t) :: status
 
@@ -48,6 +49,9 @@ subroutine set(self, method, failure_probability, tolerance, margin, seed, max_s
     status = c_set_threads(self%handle, int(threads, c_int32_t))
   if (present(require_proof) .and. status == PDCERT_OK) &
     status = c_set_require_proof(self%handle, merge(1_c_int32_t, 0_c_int32_t, require_proof))
+  if (present(precision) .and. status == PDCERT_OK) status = c_set_precision(self%handle, precision)
+  if (present(preconditioner_definite) .and. status == PDCERT_OK) status = &
+    c_set_preconditioner_definite(self%handle, merge(1_c_int32_t, 0_c_int32_t, preconditioner_definite))
   call conclude(self, status, stat)
 end subroutine
 
@@ -71,34 +75,35 @@ subroutine set_distributed(self, n_global, first_row, sum, stat)
 end subroutine
 
 !> Decides the matrix that matvec applies. With m and jacobian it does so on the null space of an m-by-n J
-!> of full row rank, and solve must return x of [A + shift I, J'; J, 0] [x; y] = [b; 0].
-recursive subroutine run(self, matvec, result, solve, preconditioner, m, jacobian, monitor, stat)
+!> of full row rank, and solve must return x of [A + shift I, J'; J, 0] [x; y] = [b; 0]. With transposed,
+!> which applies J', solve takes and returns all n + m entries, and may be rough.
+recursive subroutine run(self, matvec, result, solve, preconditioner, m, jacobian, monitor, stat, transposed)
   class(pdcert_solver), intent(inout) :: self
   procedure(pdcert_apply_fn) :: matvec
   type(pdcert_result), intent(out) :: result
   procedure(pdcert_solve_fn), optional :: solve
-  procedure(pdcert_apply_fn), optional :: preconditioner, jacobian
+  procedure(pdcert_apply_fn), optional :: preconditioner, jacobian, transposed
   integer, intent(in), optional :: m
   procedure(pdcert_monitor_fn), optional :: monitor
   integer, intent(out), optional :: stat
 
   call execute(self, result, stat, monitor, on_operator=c_run, matvec=matvec, solve=solve, &
-               preconditioner=preconditioner, m=m, jacobian=jacobian)
+               preconditioner=preconditioner, m=m, jacobian=jacobian, transposed=transposed)
 end subroutine
 
 !> Decides as run does, and finds a shift that makes the matrix definite. It starts from the last one.
-recursive subroutine find_shift(self, matvec, result, solve, preconditioner, m, jacobian, monitor, stat)
+recursive subroutine find_shift(self, matvec, result, solve, preconditioner, m, jacobian, monitor, stat, transposed)
   class(pdcert_solver), intent(inout) :: self
   procedure(pdcert_apply_fn) :: matvec
   type(pdcert_result), intent(out) :: result
   procedure(pdcert_solve_fn), optional :: solve
-  procedure(pdcert_apply_fn), optional :: preconditioner, jacobian
+  procedure(pdcert_apply_fn), optional :: preconditioner, jacobian, transposed
   integer, intent(in), optional :: m
   procedure(pdcert_monitor_fn), optional :: monitor
   integer, intent(out), optional :: stat
 
   call execute(self, result, stat, monitor, on_operator=c_find_shift, matvec=matvec, solve=solve, &
-               preconditioner=preconditioner, m=m, jacobian=jacobian)
+               preconditioner=preconditioner, m=m, jacobian=jacobian, transposed=transposed)
 end subroutine
 
 !> Decides a stored matrix from its current values.
@@ -126,13 +131,13 @@ end subroutine
 !> One run: on_operator with matvec, or on_matrix with matrix. It sets every callback anew, so that the
 !> library never calls one from an earlier run.
 recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, solve, preconditioner, m, &
-                             jacobian, on_matrix, matrix)
+                             jacobian, transposed, on_matrix, matrix)
   class(pdcert_solver), intent(inout) :: self
   type(pdcert_result), intent(inout) :: result
   integer, intent(out), optional :: stat
   procedure(pdcert_monitor_fn), optional :: monitor
   procedure(operator_entry), optional :: on_operator
-  procedure(pdcert_apply_fn), optional :: matvec, preconditioner, jacobian
+  procedure(pdcert_apply_fn), optional :: matvec, preconditioner, jacobian, transposed
   procedure(pdcert_solve_fn), optional :: solve
   integer, intent(in), optional :: m
   procedure(matrix_entry), optional :: on_matrix
@@ -144,7 +149,7 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   if (refused(self, missing(self, 'solver'), stat)) return
   if (present(matrix)) then
     if (refused(self, missing(matrix, 'matrix'), stat)) return
-  else if (present(m) .neqv. present(jacobian)) then
+  else if ((present(m) .neqv. present(jacobian)) .or. (present(transposed) .and. .not. present(m))) then
     if (refused(self, 'constraints need both m and jacobian', stat)) return
   end if
   if (present(matvec)) given%matvec => matvec
@@ -152,14 +157,19 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   if (present(preconditioner)) given%preconditioner => preconditioner
   if (present(jacobian)) given%jacobian => jacobian
   if (present(monitor)) given%monitor => monitor
+  if (present(transposed)) given%transposed => transposed
   if (present(m)) given%m = m
+  given%n = self%n
   user = c_loc(given)
 
   status = c_set_monitor(self%handle, only_if(present(monitor), c_funloc(call_monitor)), user)
   if (status == PDCERT_OK) status = &
     c_set_preconditioner(self%handle, only_if(present(preconditioner), c_funloc(call_preconditioner)), user)
-  if (status == PDCERT_OK) status = &
-    c_set_constraints(self%handle, given%m, only_if(present(jacobian), c_funloc(call_jacobian)), user)
+  if (status == PDCERT_OK .and. present(transposed)) then
+    status = c_set_kkt(self%handle, given%m, c_funloc(call_jacobian), c_funloc(call_transposed), user)
+  else if (status == PDCERT_OK) then
+    status = c_set_constraints(self%handle, given%m, only_if(present(jacobian), c_funloc(call_jacobian)), user)
+  end if
   if (status == PDCERT_OK .and. present(matrix)) then
     status = on_matrix(self%handle, matrix%handle)
   else if (status == PDCERT_OK) then
@@ -176,6 +186,8 @@ subroutine read_result(self, result, stat)
 
   result%verdict = c_get_verdict(self%handle)
   result%evidence = c_get_evidence(self%handle)
+  result%shift_evidence = c_get_shift_evidence(self%handle)
+  call read_text(c_get_reason(self%handle), result%reason)
   result%method = c_get_method(self%handle)
   result%lower_bound = c_get_lower_bound(self%handle)
   result%upper_bound = c_get_upper_bound(self%handle)

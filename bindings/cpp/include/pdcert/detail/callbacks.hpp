@@ -45,7 +45,7 @@ public:
 
 }  // namespace detail
 
-/// void(x, y): sets y = A x, M x or J x.
+/// void(x, y): sets y = A x, M x, J x or J'x.
 using Apply = detail::Callback<void, Span<const double>, Span<double>>;
 /// void(shift, new_shift, b, x): solves (A + shift I) x = b. Factor when new_shift is true.
 using Solve = detail::Callback<void, double, bool, Span<const double>, Span<double>>;
@@ -58,11 +58,11 @@ namespace detail {
 
 /// The `user` of every C callback.
 struct Callbacks {
-    Apply matvec, preconditioner, jacobian;
+    Apply matvec, preconditioner, jacobian, transposed;
     Solve solve;
     Sum sum;
     Monitor monitor;
-    std::int64_t constraint_count = 0;
+    std::int64_t rows = 0, constraint_count = 0;
     /// The first exception of this run. Later callbacks still run, as other processes may wait for them.
     std::exception_ptr failure;
 
@@ -87,7 +87,8 @@ struct Callbacks {
     template <Apply Callbacks::*function>
     static std::int32_t call_apply(void* user, std::int64_t n, const double* x, double* y) noexcept {
         return guarded(user, [&](Callbacks& self) {
-            (self.*function)(span(x, n), span(y, function == &Callbacks::jacobian ? self.constraint_count : n));
+            const std::int64_t outputs = function == &Callbacks::jacobian ? self.constraint_count : self.rows;
+            (self.*function)(span(x, n), span(y, outputs));
             return 0;
         });
     }

@@ -26,6 +26,7 @@ enum class Evidence : pdcert_evidence {
     probabilistic = PDCERT_EVIDENCE_PROBABILISTIC,
     checked = PDCERT_EVIDENCE_CHECKED,
     proved = PDCERT_EVIDENCE_PROVED,
+    conditional = PDCERT_EVIDENCE_CONDITIONAL,
 };
 
 enum class Method : pdcert_method {
@@ -83,6 +84,10 @@ struct Result {
     std::int64_t seed = 0;
     /// Present after Solver::find_inertia, unless that is undecided.
     std::optional<Inertia> inertia;
+    /// What the shift and the lower bound rest on.
+    Evidence shift_evidence = Evidence::none;
+    /// Why the run is undecided or has no shift, and what would help; otherwise empty.
+    std::string reason = {};
 
     bool is_definite() const noexcept { return verdict == Verdict::positive_definite; }
 };
@@ -118,6 +123,8 @@ inline Result read_result(const pdcert_solver* solver, std::int64_t n) {
     Result result;
     result.verdict = static_cast<Verdict>(pdcert_get_verdict(solver));
     result.evidence = static_cast<Evidence>(pdcert_get_evidence(solver));
+    result.shift_evidence = static_cast<Evidence>(pdcert_get_shift_evidence(solver));
+    result.reason = pdcert_get_reason(solver);
     result.method = static_cast<Method>(pdcert_get_method(solver));
     result.lower_bound = pdcert_get_lower_bound(solver);
     result.upper_bound = pdcert_get_upper_bound(solver);

@@ -124,6 +124,7 @@ public:
     void set_method(Method method) { set(pdcert_set_method, static_cast<pdcert_method>(method)); }
     void set_failure_probability(double delta) { set(pdcert_set_failure_probability, delta); }
     void set_tolerance(double tolerance) { set(pdcert_set_tolerance, tolerance); }
+    void set_precision(double eps) { set(pdcert_set_precision, eps); }
     void set_margin(double margin) { set(pdcert_set_margin, margin); }
     void set_seed(std::int64_t seed) { set(pdcert_set_seed, seed); }
     void set_max_steps(std::int64_t steps) { set(pdcert_set_max_steps, steps); }
@@ -131,8 +132,9 @@ public:
     void set_shift_factor(double factor) { set(pdcert_set_shift_factor, factor); }
     void set_threads(std::int32_t threads) { set(pdcert_set_threads, threads); }
     void set_require_proof(bool required) { set(pdcert_set_require_proof, required ? 1 : 0); }
+    void set_preconditioner_definite(bool definite) { set(pdcert_set_preconditioner_definite, definite ? 1 : 0); }
 
-    /// Gives CG a fixed, linear, symmetric and positive definite preconditioner; nullptr removes it.
+    /// Gives CG a fixed, linear and symmetric preconditioner; nullptr removes it.
     void set_preconditioner(Apply apply) {
         set(pdcert_set_preconditioner, apply ? Callbacks::call_apply<&Callbacks::preconditioner> : nullptr,
             &callbacks());
@@ -154,6 +156,16 @@ public:
         callbacks().jacobian = std::move(jacobian);
     }
 
+    /// The same with a solve that takes and returns all n + m entries, and that may therefore be rough.
+    /// `transposed` sets x = J'y.
+    void set_kkt(std::int64_t m, Apply jacobian, Apply transposed) {
+        set(pdcert_set_kkt, m, jacobian ? Callbacks::call_apply<&Callbacks::jacobian> : nullptr,
+            transposed ? Callbacks::call_apply<&Callbacks::transposed> : nullptr, &callbacks());
+        callbacks().constraint_count = m;
+        callbacks().jacobian = std::move(jacobian);
+        callbacks().transposed = std::move(transposed);
+    }
+
     /// Declares that this process holds n rows of n_global, from `offset` on; (n, 0, nullptr) undoes it.
     void set_distributed(std::int64_t n_global, std::int64_t offset, Sum sum) {
         set(pdcert_set_distributed, n_global, offset, sum ? Callbacks::call_sum : nullptr, &callbacks());
@@ -170,7 +182,10 @@ private:
 
     /// On the heap, so that the address which the library holds survives a move.
     struct State {
-        explicit State(std::int64_t rows) : n(rows) { detail::check(pdcert_create(n, &handle)); }
+        explicit State(std::int64_t rows) : n(rows) {
+            callbacks.rows = n;
+            detail::check(pdcert_create(n, &handle));
+        }
         State(const State&) = delete;
         State& operator=(const State&) = delete;
         ~State() { pdcert_destroy(handle); }
