@@ -1,4 +1,4 @@
-# Defines pdcert::static and pdcert::pdcert from the archive that cargo made.
+# Defines pdcert::static, pdcert::pdcert and pdcert_ma97 from the archive that cargo made.
 #
 # The shared library is linked here and not by cargo, whose cdylib has no SONAME.
 
@@ -26,41 +26,51 @@ target_include_directories(pdcert_static INTERFACE ${headers})
 target_link_libraries(pdcert_static INTERFACE
   "$<BUILD_INTERFACE:${PDCERT_ARCHIVE}>" "$<INSTALL_INTERFACE:${installed_archive}>" ${PDCERT_SYSTEM_LIBRARIES})
 
+# Links the archive into the shared library `target`, which exports the functions of `header` whose names start
+# with `prefix`, and nothing else. Each is also named as required, which pulls it out of the archive and fails the
+# link if it is missing.
+function(pdcert_link_core target header prefix)
+  add_dependencies(${target} pdcert_cargo)
+  target_link_libraries(${target} PRIVATE "${PDCERT_ARCHIVE}" ${PDCERT_SYSTEM_LIBRARIES})
+
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${header}")
+  file(READ "${PROJECT_SOURCE_DIR}/${header}" declarations)
+  string(REGEX MATCHALL "${prefix}_[a-z0-9_]+\\(" exports "${declarations}")
+  list(TRANSFORM exports REPLACE "\\(" "")
+  list(REMOVE_DUPLICATES exports)
+
+  if(WIN32)
+    set(export_file "${PROJECT_BINARY_DIR}/${prefix}.def")
+    list(JOIN exports "\n" lines)
+    file(CONFIGURE OUTPUT "${export_file}" CONTENT "EXPORTS\n${lines}\n")
+    target_sources(${target} PRIVATE "${export_file}")
+  elseif(APPLE)
+    set(export_file "${PROJECT_BINARY_DIR}/${prefix}.exports")
+    list(TRANSFORM exports PREPEND "_")
+    list(JOIN exports "\n" lines)
+    file(CONFIGURE OUTPUT "${export_file}" CONTENT "${lines}\n")
+    list(TRANSFORM exports PREPEND "LINKER:-u," OUTPUT_VARIABLE required)
+    target_link_options(${target} PRIVATE ${required} "LINKER:-exported_symbols_list,${export_file},-dead_strip")
+  else()
+    set(export_file "${PROJECT_BINARY_DIR}/${prefix}.map")
+    list(JOIN exports ";\n    " lines)
+    file(CONFIGURE OUTPUT "${export_file}" CONTENT "{\n  global:\n    ${lines};\n  local: *;\n};\n")
+    list(TRANSFORM exports PREPEND "LINKER:--undefined=" OUTPUT_VARIABLE required)
+    # nodelete: worker threads may still be winding down in the library's code when it is unloaded.
+    target_link_options(${target} PRIVATE ${required}
+      "LINKER:--version-script=${export_file},--no-undefined-version,--no-undefined,--gc-sections,-z,nodelete")
+  endif()
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${export_file}")
+endfunction()
+
 add_library(pdcert_shared SHARED "${CMAKE_CURRENT_LIST_DIR}/shared.c")
 add_library(pdcert::pdcert ALIAS pdcert_shared)
-add_dependencies(pdcert_shared pdcert_cargo)
 set_target_properties(pdcert_shared PROPERTIES
   OUTPUT_NAME pdcert EXPORT_NAME pdcert VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(pdcert_shared PUBLIC ${headers})
-target_link_libraries(pdcert_shared PRIVATE "${PDCERT_ARCHIVE}" ${PDCERT_SYSTEM_LIBRARIES})
+pdcert_link_core(pdcert_shared include/pdcert.h pdcert)
 
-# The export list is the header's functions. Each is also named as required, which pulls it out of the
-# archive and fails the link if it is missing.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/pdcert.h)
-file(READ "${PROJECT_SOURCE_DIR}/include/pdcert.h" header)
-string(REGEX MATCHALL "pdcert_[a-z0-9_]+\\(" exports "${header}")
-list(TRANSFORM exports REPLACE "\\(" "")
-list(REMOVE_DUPLICATES exports)
-
-if(WIN32)
-  set(export_file "${PROJECT_BINARY_DIR}/pdcert.def")
-  list(JOIN exports "\n" lines)
-  file(CONFIGURE OUTPUT "${export_file}" CONTENT "EXPORTS\n${lines}\n")
-  target_sources(pdcert_shared PRIVATE "${export_file}")
-elseif(APPLE)
-  set(export_file "${PROJECT_BINARY_DIR}/pdcert.exports")
-  list(TRANSFORM exports PREPEND "_")
-  list(JOIN exports "\n" lines)
-  file(CONFIGURE OUTPUT "${export_file}" CONTENT "${lines}\n")
-  list(TRANSFORM exports PREPEND "LINKER:-u," OUTPUT_VARIABLE required)
-  target_link_options(pdcert_shared PRIVATE ${required} "LINKER:-exported_symbols_list,${export_file},-dead_strip")
-else()
-  set(export_file "${PROJECT_BINARY_DIR}/pdcert.map")
-  list(JOIN exports ";\n    " lines)
-  file(CONFIGURE OUTPUT "${export_file}" CONTENT "{\n  global:\n    ${lines};\n  local: *;\n};\n")
-  list(TRANSFORM exports PREPEND "LINKER:--undefined=" OUTPUT_VARIABLE required)
-  # nodelete: worker threads may still be winding down in the library's code when it is unloaded.
-  target_link_options(pdcert_shared PRIVATE ${required}
-    "LINKER:--version-script=${export_file},--no-undefined-version,--no-undefined,--gc-sections,-z,nodelete")
-endif()
-set_property(TARGET pdcert_shared APPEND PROPERTY LINK_DEPENDS "${export_file}")
+# The library that Ipopt loads. It has its own copy of the code that it uses, so that it works wherever it is put.
+add_library(pdcert_ma97 MODULE bindings/ma97/ma97.c)
+target_include_directories(pdcert_ma97 PRIVATE include)
+pdcert_link_core(pdcert_ma97 bindings/ma97/ma97.h ma97)

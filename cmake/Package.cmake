@@ -4,6 +4,7 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS pdcert_shared pdcert_static EXPORT pdcertTargets)
+install(TARGETS pdcert_ma97 DESTINATION "${CMAKE_INSTALL_LIBDIR}")
 install(FILES "${PDCERT_ARCHIVE}" TYPE LIB)
 install(PROGRAMS "${PDCERT_PROGRAM}" TYPE BIN)
 install(DIRECTORY include/ TYPE INCLUDE)

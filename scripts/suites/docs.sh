@@ -5,7 +5,7 @@
 source "$(dirname "$0")/../lib.sh"
 
 need_apt g++ gfortran libeigen3-dev
-need_pip
+need_pip 'casadi==3.8.2'
 # The bindings suite has installed the current Python package, unless this suite runs alone.
 "$PYTHON" -c 'import pdcert, scipy' 2>/dev/null || need_pip . scipy
 # For the Rust snippets. Nothing is compiled, unless CMake was given a prebuilt library.

@@ -5,6 +5,7 @@ pub(crate) mod cholesky;
 pub(crate) mod dense;
 pub(crate) mod ldlt;
 pub(crate) mod lu;
+pub(crate) mod series;
 pub(crate) mod sparse;
 mod stages;
 mod workspace;

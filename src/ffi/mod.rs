@@ -24,3 +24,6 @@ mod kkt;
 mod guard;
 
 mod float_mode;
+
+/// cbindgen:ignore
+mod series;

@@ -14,6 +14,7 @@ from ._errors import (
     NotSymmetricError,
     SingularShift,
 )
+from ._ipopt import ipopt_options
 from ._library import version as _version
 from ._options import Options, Progress
 from ._result import Evidence, Inertia, Method, Result, Verdict
@@ -40,4 +41,5 @@ __all__ = [
     "check",
     "find_shift",
     "inertia",
+    "ipopt_options",
 ]
