@@ -24,8 +24,8 @@ if(NOT KLU_INCLUDE_DIR OR NOT KLU_LIBRARY)
   message(FATAL_ERROR "The Ipopt plug-in needs KLU (on Debian: libsuitesparse-dev)")
 endif()
 
-add_library(pdcert_ipopt STATIC src/builder.cpp src/inertia_test.cpp src/kkt_matrix.cpp src/klu.cpp
-                                src/linear_solver.cpp)
+add_library(pdcert_ipopt STATIC src/builder.cpp src/kkt_matrix.cpp src/klu.cpp src/linear_solver.cpp
+                                src/lu_route.cpp src/route.cpp src/stored_route.cpp)
 add_library(pdcert::ipopt ALIAS pdcert_ipopt)
 set_target_properties(pdcert_ipopt PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(pdcert_ipopt PUBLIC cxx_std_17)

@@ -1,4 +1,4 @@
-// Runs Ipopt on an LU factorization, which reports no inertia, and lets pdcert decide whether the inertia is right.
+// Runs Ipopt on pdcert's verdicts about the inertia: with pdcert's own factorization, or with an LU of yours.
 #ifndef PDCERT_IPOPT_HPP
 #define PDCERT_IPOPT_HPP
 
@@ -15,8 +15,8 @@ namespace pdcert::ipopt {
 
 /// The work done so far. Every count adds up over the solves that share the object.
 struct Statistics {
-    std::int64_t factorizations = 0;  ///< LU factorizations, for pdcert and for Ipopt's steps
-    std::int64_t solves = 0;          ///< pairs of triangular solves, refinement included
+    std::int64_t factorizations = 0;  ///< those for the verdicts, and an Lu's for Ipopt's steps
+    std::int64_t solves = 0;          ///< those that Ipopt asked for, and an Lu's for the verdicts
     std::int64_t pdcert_runs = 0;     ///< matrices that pdcert was asked about
     std::int64_t wrong_inertia = 0;   ///< matrices that Ipopt was told have the wrong inertia
     std::int64_t inconclusive = 0;    ///< runs without a verdict, which Ipopt was told are singular
@@ -27,7 +27,7 @@ struct Options {
     double failure_probability = 1e-6;
     /// Fixes pdcert's random start. With 0, each matrix gets a fresh one.
     std::int64_t seed = 0;
-    /// The factorization, which serves one Ipopt solve at a time. Null stands for make_klu().
+    /// A factorization of yours, or make_klu(), which serves one Ipopt solve at a time. Null stands for pdcert's own.
     std::shared_ptr<Lu> lu;
     /// Receives the counts, unless it is null.
     std::shared_ptr<Statistics> statistics;

@@ -1,4 +1,4 @@
-// What the Ipopt plug-in needs from a factorization. Derive from Lu to put another solver in the place of KLU.
+// What the Ipopt plug-in needs from a factorization. Derive from Lu to put your solver in the place of pdcert's own.
 #ifndef PDCERT_IPOPT_LU_HPP
 #define PDCERT_IPOPT_LU_HPP
 
@@ -6,8 +6,8 @@
 
 namespace pdcert::ipopt {
 
-/// A pivoted sparse factorization in double precision. A method reports failure by throwing a std::exception,
-/// whose text goes to Ipopt's log.
+/// A sparse factorization. Its solves may be rough, as in single precision, since pdcert and Ipopt refine them. A
+/// method reports failure by throwing a std::exception, whose text goes to Ipopt's log.
 class Lu {
 public:
     virtual ~Lu() = default;

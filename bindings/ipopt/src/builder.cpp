@@ -13,8 +13,8 @@ using namespace Ipopt;
 
 class Builder final : public AlgorithmBuilder {
 public:
-    explicit Builder(const SmartPtr<SymLinearSolver>& solver)
-        : AlgorithmBuilder(new StdAugSystemSolver(*solver), "LU with pdcert"), solver_(solver) {}
+    Builder(const SmartPtr<SymLinearSolver>& solver, const std::string& name)
+        : AlgorithmBuilder(new StdAugSystemSolver(*solver), name), solver_(solver) {}
 
     /// Ipopt takes the solver and its name from the constructor if linear_solver is "custom". The caller's options
     /// stay as they are.
@@ -37,7 +37,9 @@ private:
 
 }  // namespace
 
-SmartPtr<AlgorithmBuilder> make_builder(const Options& options) { return new Builder(make_linear_solver(options)); }
+SmartPtr<AlgorithmBuilder> make_builder(const Options& options) {
+    return new Builder(make_linear_solver(options), options.lu ? "LU with pdcert" : "pdcert");
+}
 
 ApplicationReturnStatus optimize(IpoptApplication& application, const SmartPtr<TNLP>& problem, const Options& options) {
     if (IsNull(problem)) throw std::invalid_argument("the problem is null");

@@ -41,6 +41,25 @@ void KktMatrix::assign(const std::vector<double>& unscaled) {
     }
 }
 
+/// Nearly always the rows after the variables are J, and Ipopt wants as many negative eigenvalues. There are two
+/// exceptions. The extended L-BFGS system appends rows with a positive diagonal, which count as variables. And
+/// least_square_init_duals has a negative H, and wants the inertia of -K.
+double KktMatrix::sign_for(int negatives) const {
+    if (negatives == static_cast<int>(constraints(1).size())) return 1;
+    if (negatives == size() - static_cast<int>(constraints(-1).size())) return -1;
+    throw std::runtime_error("Ipopt wants " + std::to_string(negatives) + " negative eigenvalues, which does not fit " +
+                             std::to_string(variables_) + " variables in a KKT matrix of size " +
+                             std::to_string(size()));
+}
+
+std::vector<int> KktMatrix::constraints(double sign) const {
+    std::vector<int> rows;
+    for (int i = variables_; i < size(); ++i) {
+        if (is_constraint(i, sign)) rows.push_back(i);
+    }
+    return rows;
+}
+
 /// One pass of Ruiz's equilibration. Returns whether it changed anything.
 bool KktMatrix::balance_rows() {
     bool changed = false;

@@ -20,7 +20,6 @@ public:
     bool same_constraints() const { return same_constraints_; }
 
     int size() const { return static_cast<int>(diagonal_at_.size()); }
-    int variables() const { return variables_; }
     const std::vector<int>& col_start() const { return col_start_; }
     const std::vector<int>& row() const { return row_; }
     const std::vector<double>& values() const { return values_; }
@@ -28,6 +27,13 @@ public:
     /// Where entry (i, i) is among the values.
     int diagonal_at(int i) const { return diagonal_at_[i]; }
     double diagonal(int i) const { return values_[diagonal_at_[i]]; }
+
+    /// 1 or -1, such that K has this many negative eigenvalues if sign * K has one for each of its constraints.
+    /// Throws std::runtime_error if neither fits.
+    double sign_for(int negatives) const;
+    /// Whether row i of sign * K is one of J, and all such rows.
+    bool is_constraint(int i, double sign) const { return i >= variables_ && sign * diagonal(i) <= 0; }
+    std::vector<int> constraints(double sign) const;
 
     /// Row i times x.
     double row_times(int i, const double* x) const {

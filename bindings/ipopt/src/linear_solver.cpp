@@ -1,8 +1,7 @@
 // Speaks Ipopt's protocol for a symmetric linear solver.
-#include "factorization.hpp"
-#include "inertia_test.hpp"
 #include "kkt_matrix.hpp"
 #include "pdcert_ipopt.hpp"
+#include "route.hpp"
 
 #include <IpCompoundSymMatrix.hpp>
 #include <IpSymLinearSolver.hpp>
@@ -60,16 +59,13 @@ struct System {
     System(const SymMatrix& a, const Options& options)
         : reader(a),
           matrix(reader.pattern(a)),
-          factorization(matrix, *options.lu, *options.statistics),
-          test(matrix, factorization, options) {}
+          route(options.lu ? make_lu_route(matrix, options) : make_stored_route(matrix, options)) {}
 
     Reader reader;
     KktMatrix matrix;
-    Factorization factorization;
-    InertiaTest test;
+    std::unique_ptr<Route> route;
     std::optional<TaggedObject::Tag> tag;  ///< of the values that matrix holds
     std::optional<Index> negatives;        ///< their count of negative eigenvalues, once it is confirmed
-    bool factored = false;                 ///< whether factorization holds the matrix itself
 };
 
 class LinearSolver final : public SymLinearSolver {
@@ -87,12 +83,15 @@ public:
                                 Index negatives) override {
         try {
             read(a);
-            if (check_inertia && system_->negatives != negatives) {
-                const ESymSolverStatus status = check(negatives);
+            std::optional<Index> wanted = negatives;
+            if (!check_inertia) wanted = system_->negatives ? system_->negatives : system_->route->needed_negatives();
+            if (system_->negatives != wanted) {
+                const ESymSolverStatus status = check(*wanted);
                 if (status != SYMSOLVER_SUCCESS) return status;
             }
-            if (!factor()) return SYMSOLVER_SINGULAR;
-            for (std::size_t k = 0; k < right_sides.size(); ++k) solve(*right_sides[k], *solutions[k]);
+            for (std::size_t k = 0; k < right_sides.size(); ++k) {
+                if (!solve(*right_sides[k], *solutions[k])) return SYMSOLVER_SINGULAR;
+            }
             return SYMSOLVER_SUCCESS;
         } catch (const std::exception& error) {
             system_.reset();
@@ -114,16 +113,15 @@ private:
         if (!system_) system_.emplace(a, options_);
         if (system_->tag == a.GetTag()) return;
         system_->matrix.assign(system_->reader.values(a));
-        system_->test.matrix_changed();
+        system_->route->matrix_changed();
         system_->tag = a.GetTag();
         system_->negatives.reset();
-        system_->factored = false;
         reported_negatives_ = not_known;
     }
 
     ESymSolverStatus check(Index negatives) {
-        system_->factored = false;
-        const Inertia inertia = system_->test.decide(negatives);
+        system_->negatives.reset();
+        const Inertia inertia = system_->route->decide(negatives);
         if (inertia == Inertia::right) {
             system_->negatives = reported_negatives_ = negatives;
             return SYMSOLVER_SUCCESS;
@@ -136,27 +134,20 @@ private:
         }
         ++options_.statistics->inconclusive;
         Jnlst().Printf(J_DETAILED, J_LINEAR_ALGEBRA, "pdcert plug-in: taking the matrix as singular: %s\n",
-                       system_->test.reason().c_str());
+                       system_->route->reason().c_str());
         return SYMSOLVER_SINGULAR;
     }
 
-    bool factor() {
-        if (!system_->factored) {
-            system_->factored = system_->factorization.factor([&](int i) { return system_->matrix.diagonal(i); });
-        }
-        return system_->factored;
-    }
-
-    /// Ipopt refines the solution itself.
-    void solve(const Vector& right_side, Vector& solution) {
+    bool solve(const Vector& right_side, Vector& solution) {
         const std::vector<double>& scale = system_->matrix.scale();
         const Index size = system_->matrix.size();
         std::vector<double> x(size);
         TripletHelper::FillValuesFromVector(size, right_side, x.data());
         for (Index i = 0; i < size; ++i) x[i] *= scale[i];
-        system_->factorization.solve(x.data());
+        if (!system_->route->solve(x.data())) return false;
         for (Index i = 0; i < size; ++i) x[i] *= scale[i];
         TripletHelper::PutValuesInVector(size, x.data(), solution);
+        return true;
     }
 
     Options options_;
@@ -169,7 +160,6 @@ private:
 SmartPtr<SymLinearSolver> make_linear_solver(const Options& options) {
     make_solver(0, options);  // refuses bad options now, not in the middle of a solve
     Options complete = options;
-    if (!complete.lu) complete.lu = make_klu();
     if (!complete.statistics) complete.statistics = std::make_shared<Statistics>();
     return new LinearSolver(std::move(complete));
 }

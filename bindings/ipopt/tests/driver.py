@@ -5,22 +5,22 @@ import os
 import subprocess
 
 # Ipopt's own way to run without inertia: it tests the curvature along the step alone.
-WITHOUT_PDCERT = {"neg_curv_test_tol": 1e-12}
+WITHOUT_PDCERT = {"lu": "klu", "neg_curv_test_tol": 1e-12}
 
-# The published optimal values.
+# The optimal values that CUTEst's files give, or None where they give none for this size or start.
 PROBLEMS = {
-    "hs7": -(3**0.5),
+    "hs7": -1.73205,
     "hs27": 0.04,
     "hs38": 0,
     "hs44": -13,  # the local minimum that stock Ipopt finds too; the global one is -15
     "hs71": 17.0140173,
     "hs78": -2.91970041,
-    "camel": -1.0316285,
-    "electrons": 243.81276,
-    "rosenbrock_chain": 6.23246,
-    "hanging_chain": 5.06862,
-    "beam": 344.876,
-    "rayleigh": 44.7209,
+    "camel": -1.031628,
+    "electrons": 243.812,
+    "rosenbrock_chain": None,
+    "hanging_chain": None,
+    "beam": None,
+    "rayleigh": None,
 }
 
 

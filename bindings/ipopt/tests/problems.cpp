@@ -1,4 +1,4 @@
-// Nonconvex test problems, each with its published starting point unless a comment says otherwise.
+// Nonconvex test problems. Those with a name in capitals have the functions of that problem in CUTEst.
 #include "model.hpp"
 
 #include <map>
@@ -24,7 +24,7 @@ struct Small : Model {
     std::vector<int> all;
 };
 
-// Hock and Schittkowski, "Test Examples for Nonlinear Programming Codes" (1981), by their numbers.
+// HS7 to HS78, from the collection of Hock and Schittkowski.
 
 Model hs7() {
     Small p({2, 2});
@@ -40,7 +40,6 @@ Model hs27() {
     return p;
 }
 
-/// Wood's function.
 Model hs38() {
     Small p({-3, -1, -3, -1}, -10, 10);
     p.minimize([](X x) {
@@ -89,13 +88,33 @@ Model hs78_dependent() {
     return p;
 }
 
-/// The six-hump camel back of Dixon and Szego (1978), which has no published start.
+/// CAMEL6, the six-hump camel back, from a start that leads Newton's method to a saddle.
 Model camel() {
     Small p({1, 1});
     p.minimize([](X x) {
         const Jet a = square(x[0]), b = square(x[1]);
         return (4 - 2.1 * a + (1.0 / 3) * square(a)) * a + x[0] * x[1] + (4 * b - 4) * b;
     });
+    return p;
+}
+
+/// ELATTAR: the best fit of a damped wave in the largest error, with many local minima.
+Model elattar() {
+    Small p({-2, -2, 7, 0, -2, 1});
+    const int error = p.variable(0);
+    p.add(Model::objective, {error}, [](X x) { return x[0]; });
+    for (int i = 0; i <= 50; ++i) {
+        const double t = 0.1 * i;
+        const double y = std::exp(t) / 2 - std::exp(-2 * t) + std::exp(-3 * t) / 2 +
+                         1.5 * std::exp(-1.5 * t) * std::sin(7 * t) + std::exp(-2.5 * t) * std::sin(5 * t);
+        for (const double sign : {1, -1}) {
+            const int row = p.constraint(-none, sign * y);
+            p.add(row, p.all, [=](X x) {
+                return sign * (x[0] * exp(-t * x[1]) * cos(t * x[2] + x[3]) + x[4] * exp(-t * x[5]));
+            });
+            p.add_linear(row, error, -1);
+        }
+    }
     return p;
 }
 
@@ -107,7 +126,7 @@ Model infinite_curvature() {
     return p;
 }
 
-/// Thomson's problem of 25 electrons on a sphere, "elec" in the COPS set. As there, the start is random.
+/// ELEC: 25 electrons on a sphere, from a random start.
 Model electrons() {
     constexpr int count = 25;
     std::mt19937 random;  // the standard fixes its default sequence
@@ -128,7 +147,7 @@ Model electrons() {
     return p;
 }
 
-/// Luksan and Vlcek (1999), problem 5.1: the chained Rosenbrock function with trigonometric-exponential equations.
+/// LUKVLE1: the chained Rosenbrock function with trigonometric-exponential equations.
 Model rosenbrock_chain() {
     constexpr int n = 1000;
     Model p;
@@ -148,7 +167,7 @@ Model rosenbrock_chain() {
 /// The weight of node i in the trapezoidal rule.
 double weight(int i, int steps, double h) { return i == 0 || i == steps ? h / 2 : h; }
 
-/// The clamped beam of Maurer and Mittelmann (1991), CLNLBEAM in CUTEst: minimize the integral over [0, 1] of
+/// CLNLBEAM, a clamped beam: minimize the integral over [0, 1] of
 /// u^2 + 350 cos(t), with t' = u, x' = sin(t), |t| <= 1, |x| <= 0.05, and x = t = 0 at both ends.
 Model beam() {
     constexpr int steps = 200;
@@ -173,7 +192,7 @@ Model beam() {
     return p;
 }
 
-/// The hanging chain of the COPS set: minimize the integral over [0, 1] of x sqrt(1 + u^2), with x' = u, x(0) = 1,
+/// A hanging chain: minimize the integral over [0, 1] of x sqrt(1 + u^2), with x' = u, x(0) = 1,
 /// x(1) = 3 and a length of 4. The length is a dense row of the Jacobian.
 Model hanging_chain() {
     constexpr int steps = 400;
@@ -196,7 +215,7 @@ Model hanging_chain() {
     return p;
 }
 
-/// The Rayleigh problem of Maurer and Augustin (2001), a tunnel-diode oscillator: minimize the integral over
+/// Rayleigh's oscillator: minimize the integral over
 /// [0, 4.5] of u^2 + x^2, with x' = v, v' = -x + v (1.4 - 0.14 v^2) + 4 u and |u| <= 1, from x = v = -5 to x = v = 0.
 /// The start is zero.
 Model rayleigh() {
@@ -236,6 +255,7 @@ Model make_model(const std::string& name) {
         {"hs78", hs78},
         {"hs78_dependent", hs78_dependent},
         {"camel", camel},
+        {"elattar", elattar},
         {"infinite_curvature", infinite_curvature},
         {"electrons", electrons},
         {"rosenbrock_chain", rosenbrock_chain},

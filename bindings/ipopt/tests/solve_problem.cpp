@@ -1,8 +1,9 @@
-// solve_problem PROBLEM mumps|pdcert|again|audit [NAME=VALUE...]
+// solve_problem PROBLEM mumps|pdcert|again|audit|thousand [NAME=VALUE...]
 //
 // Solves one problem, and ends its output with a line of JSON: the counts, and all that it takes to check the last
-// iterate. "again" runs the plug-in twice, the second time by ReOptimizeNLP, and "audit" runs it with MUMPS beside
-// it. The settings are Ipopt's options, and seed, failure_probability and fault.
+// iterate. "again" runs the plug-in twice, the second time by ReOptimizeNLP; "audit" runs it with MUMPS beside it;
+// "thousand" runs it so often, and watches the heap. The settings are Ipopt's options, and seed, failure_probability
+// and lu, which is "own", "klu" or a fault.
 #include "faulty_lu.hpp"
 #include "model_nlp.hpp"
 #include "observer.hpp"
@@ -10,6 +11,8 @@
 #include <IpSolveStatistics.hpp>
 #include <IpTNLPAdapter.hpp>
 #include <pdcert_ipopt.hpp>
+
+#include <malloc.h>
 
 #include <chrono>
 #include <cstdio>
@@ -64,8 +67,9 @@ std::string read_settings(const std::vector<std::string>& settings, pdcert::ipop
             options.seed = std::stoll(value);
         } else if (name == "failure_probability") {
             options.failure_probability = std::stod(value);
-        } else if (name == "fault") {
-            options.lu = std::make_shared<FaultyLu>(value);
+        } else if (name == "lu") {
+            if (value == "own") continue;
+            options.lu = value == "klu" ? pdcert::ipopt::make_klu() : std::make_shared<FaultyLu>(value);
         } else {
             for_ipopt += name + " " + value + "\n";
         }
@@ -88,9 +92,17 @@ void solve(const std::string& problem, const std::string& solver, const std::vec
     const Ipopt::SmartPtr<ModelNlp> nlp = new ModelNlp(make_model(problem));
 
     const auto start = std::chrono::steady_clock::now();
-    Ipopt::ApplicationReturnStatus status;
+    Ipopt::ApplicationReturnStatus status = Ipopt::Internal_Error;
+    double settled_heap = 0, heap_growth = 0;
     if (solver == "pdcert") {
         status = pdcert::ipopt::optimize(*application, GetRawPtr(nlp), options);
+    } else if (solver == "thousand") {
+        for (int k = 0; k < 1000; ++k) {
+            status = pdcert::ipopt::optimize(*application, GetRawPtr(nlp), options);
+            const double used = static_cast<double>(mallinfo2().uordblks);
+            if (k < 10) settled_heap = used;
+            heap_growth = used - settled_heap;
+        }
     } else if (solver == "again") {
         const Ipopt::SmartPtr<Ipopt::NLP> adapter = new Ipopt::TNLPAdapter(GetRawPtr(nlp));
         Ipopt::SmartPtr<Ipopt::AlgorithmBuilder> builder = pdcert::ipopt::make_builder(options);
@@ -116,6 +128,7 @@ void solve(const std::string& problem, const std::string& solver, const std::vec
     print("pdcert_runs", counts.pdcert_runs);
     print("wrong_inertia", counts.wrong_inertia);
     print("inconclusive", counts.inconclusive);
+    print("heap_growth", heap_growth);
     print("audited", seen.audited);
     print("wrongly_accepted", seen.wrongly_accepted);
     print("wrongly_rejected", seen.wrongly_rejected);
@@ -126,7 +139,7 @@ void solve(const std::string& problem, const std::string& solver, const std::vec
 }  // namespace
 
 int main(int argc, char** argv) try {
-    if (argc < 3) throw std::invalid_argument("usage: solve_problem PROBLEM mumps|pdcert|again|audit [NAME=VALUE...]");
+    if (argc < 3) throw std::invalid_argument("usage: solve_problem PROBLEM SOLVER [NAME=VALUE...]");
     solve(argv[1], argv[2], {argv + 3, argv + argc});
 } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

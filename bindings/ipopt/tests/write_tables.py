@@ -1,4 +1,4 @@
-"""Measures the plug-in and the shift search, and rewrites the tables of docs/ipopt.md.
+"""Measures the plug-in and the shift search, and rewrites the tables of docs/ipopt-plug-in.md.
 
 write_tables.py PAGE PDCERT, with SOLVE_PROBLEM and PDCERT_CORPUS in the environment.
 """
@@ -24,24 +24,25 @@ def table(header, rows):
 
 
 def problem_row(problem):
-    # The two solvers take turns, so that a change in the machine's load meets both.
-    turns = [[solve(problem, solver) for solver in ("mumps", "pdcert")] for _ in range(REPEATS)]
-    stock, ours = (min(runs, key=lambda point: point["seconds"]) for runs in zip(*turns, strict=True))
-    assert optimality.describe(stock) == optimality.describe(ours) == "minimum", problem
+    # The solvers take turns, so that a change in the machine's load meets all.
+    sides = [("mumps", "own"), ("pdcert", "own"), ("pdcert", "klu")]
+    turns = [[solve(problem, solver, lu=lu) for solver, lu in sides] for _ in range(REPEATS)]
+    best = [min(runs, key=lambda point: point["seconds"]) for runs in zip(*turns, strict=True)]
+    assert {optimality.describe(point) for point in best} == {"minimum"}, problem
     alone = solve(problem, "pdcert", **WITHOUT_PDCERT)
     end = optimality.describe(alone)
     return [
         problem,
-        f"{len(ours['x']):,}",
-        *(f"{stock[count]} / {ours[count]}" for count in ("iterations", "factorizations")),
-        f"{1e3 * stock['seconds']:.1f} / {1e3 * ours['seconds']:.1f}",
-        f"{ours['seconds'] / stock['seconds']:.2f}",
+        f"{len(best[0]['x']):,}",
+        *(" / ".join(str(point[count]) for point in best) for count in ("iterations", "factorizations")),
+        f"{1e3 * best[0]['seconds']:.1f}",
+        " / ".join(f"{best[0]['seconds'] / point['seconds']:.2f}" for point in best[1:]),
         f"{end if end == 'minimum' else f'**{end}**'}, {alone['iterations']}",
     ]
 
 
 def problem_table():
-    header = ["Problem", "Variables", "Iterations", "Factorizations", "Time, ms", "Time ratio", "LU alone"]
+    header = ["Problem", "Variables", "Iterations", "Factorizations", "MUMPS, ms", "Ratio", "LU alone"]
     return table(header, map(problem_row, PROBLEMS))
 
 
