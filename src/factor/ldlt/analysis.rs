@@ -214,16 +214,22 @@ fn amalgamate(tree: &EliminationTree, partner: &[u32]) -> Result<(usize, Vec<u32
     let (mut width, mut front_of) = (indices(n)?, indices(n)?);
     let mut zeros = memory::zeros::<f64>(n, "the assembly tree")?;
     width.fill(1);
+    let paired =
+        |node: usize| tree.order.get(tree.parent[node] as usize) == Some(&partner[tree.order[node] as usize]);
+    // The first of a pair must share its partner's front, and so has that height already. Otherwise merges
+    // that seem free would alternate with forced ones, and make one dense front of a whole chain.
+    let height = |node: usize| {
+        if paired(node) { 1 + tree.below[tree.parent[node] as usize] } else { tree.below[node] }
+    };
     let mut count = 0;
     for (node, &parent) in tree.parent.iter().enumerate() {
-        if let Some(&below) = tree.below.get(parent as usize) {
-            let parent = parent as usize;
+        if parent != NONE {
+            let (parent, below) = (parent as usize, height(parent as usize));
             let (own, both) = (f64::from(width[node]), f64::from(width[node] + width[parent]));
-            let added = own * f64::from(width[parent] + below - tree.below[node]);
+            let added = own * f64::from(width[parent] + below - height(node));
             let padding = zeros[node] + zeros[parent] + added;
             let entries = both * (both / 2.0 + f64::from(below));
-            let paired = partner[tree.order[node] as usize] == tree.order[parent];
-            if paired || added == 0.0 || padding <= FRONT_ENTRIES + PADDING * entries {
+            if paired(node) || added == 0.0 || padding <= FRONT_ENTRIES + PADDING * entries {
                 (width[parent], zeros[parent], front_of[node]) = (both as u32, padding, NONE);
                 continue;
             }
