@@ -23,6 +23,8 @@ fn each_spelling_gives_the_same_matrix() {
         format!("a,b,c\n{plain}"),
         format!("0,1,2\n{plain}"),
         named.into(),
+        named.replace('\n', ",a remark\n"),
+        "a,b,c,name\n2,-0.5,0,a\n-0.5,2,-0.5,b\n0,-0.5,2,c\n".into(),
         named.replace(',', "\t"),
         named.replace(',', " "),
         named.replace('a', "0").replace('b', "1").replace('c', "2"),

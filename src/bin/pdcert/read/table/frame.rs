@@ -13,7 +13,7 @@ pub struct Frame<'a> {
     /// The cell at which the numbers begin, and how many there are in a row.
     first: usize,
     pub columns: usize,
-    labelled: bool,
+    pub labelled: bool,
     column_names: Vec<&'a str>,
 }
 
@@ -43,6 +43,19 @@ impl Census {
     fn is_data(self) -> bool {
         let numbers = self.numbers + usize::from(self.starts_with_number);
         numbers > 0 && numbers >= self.texts
+    }
+}
+
+/// Takes off a last column of text. It holds remarks, or the names if the first column does not.
+pub fn take_last_text_column(rows: &mut [Row]) {
+    let data: Vec<&Row> = rows.iter().filter(|row| row.cells.iter().any(is_numeric)).collect();
+    let width = data.last().map_or(0, |row| row.cells.len());
+    if data.len() < 2 || data.iter().any(|row| row.cells.len() != width || is_numeric(row.cell(width - 1))) {
+        return;
+    }
+    let names = usize::from(data.iter().all(|row| is_numeric(row.cell(0))));
+    for row in rows.iter_mut().filter(|row| row.cells.len() == width) {
+        row.cells = row.cells.iter().rev().take(names).chain(row.cells.iter().take(width - 1)).collect();
     }
 }
 
