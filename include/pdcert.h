@@ -102,6 +102,29 @@ typedef int32_t pdcert_evidence;
 typedef int32_t pdcert_triangle;
 
 /**
+ * The type of a matrix's values: PDCERT_DOUBLE, PDCERT_FLOAT, PDCERT_COMPLEX_DOUBLE or PDCERT_COMPLEX_FLOAT.
+ */
+typedef int32_t pdcert_scalar;
+
+/**
+ * What the getters of these names would give after one run.
+ */
+typedef struct {
+  pdcert_verdict verdict;
+  pdcert_evidence evidence;
+  pdcert_evidence shift_evidence;
+  pdcert_method method;
+  double lower_bound;
+  double upper_bound;
+  double shift;
+  int64_t matvec_count;
+  int64_t solve_count;
+  int64_t shift_count;
+  int64_t seed;
+  const char *reason;
+} pdcert_summary;
+
+/**
  * The call worked.
  */
 #define PDCERT_OK 0
@@ -231,6 +254,26 @@ typedef int32_t pdcert_triangle;
  * and (j, i) add up, as in Ipopt and MA57.
  */
 #define PDCERT_MIXED 3
+
+/**
+ * double.
+ */
+#define PDCERT_DOUBLE 0
+
+/**
+ * float.
+ */
+#define PDCERT_FLOAT 1
+
+/**
+ * double _Complex: a real and an imaginary part, side by side.
+ */
+#define PDCERT_COMPLEX_DOUBLE 2
+
+/**
+ * float _Complex.
+ */
+#define PDCERT_COMPLEX_FLOAT 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -376,6 +419,19 @@ pdcert_status pdcert_set_distributed(pdcert_solver *s,
                                      int64_t offset,
                                      pdcert_sum_fn sum,
                                      void *user);
+
+/**
+ * With a flag other than 0, a stored matrix with PDCERT_FULL is decided as (A + A')/2, however far its
+ * triangles differ. By default they must agree to 1e-6, or to the rounding of their precision.
+ */
+pdcert_status pdcert_set_symmetrize(pdcert_solver *s, int32_t flag);
+
+/**
+ * After the verdict, brings the bounds on the least eigenvalue within r times its size of each other, or
+ * within tau. A definite matrix then has a witness too. If the steps or the memory run out first, the verdict
+ * stands with wider bounds. The default, 0, asks for nothing.
+ */
+pdcert_status pdcert_set_bound_accuracy(pdcert_solver *s, double r);
 
 /**
  * The verdict on A itself, after a shift search too.
@@ -633,6 +689,94 @@ pdcert_status pdcert_find_inertia_matrix(pdcert_solver *s, pdcert_matrix *a);
  * fails, and writes nothing, unless that run was pdcert_find_inertia_matrix and gave a verdict.
  */
 pdcert_status pdcert_get_inertia(const pdcert_solver *s, int64_t *positive, int64_t *negative, int64_t *zero);
+
+/**
+ * Brackets the largest t >= 0 for which A + t B is semidefinite: a buckling load, or a step to the boundary
+ * of the cone. The two handles may differ in format and scalar type, and have no constraints. The verdict is
+ * about A, and an A that is not definite is an error. The witness is the vector that proves the upper end.
+ */
+pdcert_status pdcert_find_limit_matrix(pdcert_solver *s, pdcert_matrix *a, pdcert_matrix *b);
+
+/**
+ * The last run's bracket on the limit: A + low B is definite, and A + t B is indefinite for t > high. The
+ * ends are at most the bound accuracy apart, or 1% if none is set, unless pdcert_get_reason says why not.
+ * Both are +inf if B is semidefinite within the tolerance. The call fails if the last run sought no limit,
+ * or left A undecided.
+ */
+pdcert_status pdcert_get_limit(const pdcert_solver *s, double *low, double *high);
+
+/**
+ * pdcert_matrix_dense for values of any scalar type. A complex matrix is Hermitian: an entry of a declared
+ * triangle also stands for its conjugate in the other. It cannot have constraints, be distributed, or be
+ * solved with. Each run converts the values to doubles without rounding, so proofs are about the values as
+ * stored. The type states no precision: see pdcert_set_precision.
+ */
+pdcert_status pdcert_matrix_dense_typed(int64_t n,
+                                        const void *a,
+                                        pdcert_scalar scalar,
+                                        int64_t lda,
+                                        pdcert_triangle t,
+                                        pdcert_matrix **out);
+
+/**
+ * pdcert_matrix_band for values of any scalar type.
+ */
+pdcert_status pdcert_matrix_band_typed(int64_t n,
+                                       int64_t kd,
+                                       const void *ab,
+                                       pdcert_scalar scalar,
+                                       int64_t ldab,
+                                       pdcert_triangle t,
+                                       pdcert_matrix **out);
+
+/**
+ * pdcert_matrix_csc_i32 for values of any scalar type, and indices of 32 or 64 bits. The CSR arrays of a
+ * Hermitian matrix are the CSC arrays of its conjugate, whose witness is the conjugate one.
+ */
+pdcert_status pdcert_matrix_csc_typed(int64_t n,
+                                      const void *col_start,
+                                      const void *row,
+                                      int32_t index_bits,
+                                      const void *value,
+                                      pdcert_scalar scalar,
+                                      int32_t base,
+                                      pdcert_triangle t,
+                                      pdcert_matrix **out);
+
+/**
+ * pdcert_matrix_coo_i32 for values of any scalar type, and indices of 32 or 64 bits.
+ */
+pdcert_status pdcert_matrix_coo_typed(int64_t n,
+                                      int64_t nnz,
+                                      const void *row,
+                                      const void *col,
+                                      int32_t index_bits,
+                                      const void *value,
+                                      pdcert_scalar scalar,
+                                      int32_t base,
+                                      pdcert_triangle t,
+                                      pdcert_matrix **out);
+
+/**
+ * pdcert_get_witness for n entries of any scalar type. A complex matrix needs a complex one. The witness of
+ * a matrix in single precision is exact in that precision, unless it has constraints or rounding would move
+ * its curvature by a thousandth: only doubles can show such a witness.
+ */
+pdcert_status pdcert_get_witness_typed(const pdcert_solver *s, int64_t n, void *v, pdcert_scalar scalar);
+
+/**
+ * Decides count dense matrices, which lie one after another in a as column-major n-by-n arrays, and with
+ * find_shift other than 0 finds their shifts. Each gets a summary. Unless witnesses is NULL, each also gets n
+ * doubles there, or 2 n if it is complex: its witness, or zeros. An error names its matrix, counted from 0.
+ */
+pdcert_status pdcert_run_stack(pdcert_solver *s,
+                               int64_t count,
+                               const void *a,
+                               pdcert_scalar scalar,
+                               pdcert_triangle t,
+                               int32_t find_shift,
+                               pdcert_summary *summaries,
+                               double *witnesses);
 
 /**
  * This thread's last failure, in words; "" if there was none. The text is valid until the next

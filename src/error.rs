@@ -67,6 +67,16 @@ pub(crate) enum Halt {
     Failed(Error),
 }
 
+impl Halt {
+    /// Says which of several matrices an error is about.
+    pub fn about(self, matrix: &str) -> Self {
+        match self {
+            Self::Failed(error) => Error::new(error.kind, format!("in {matrix}, {error}")).into(),
+            undecided => undecided,
+        }
+    }
+}
+
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)

@@ -44,4 +44,4 @@ pub use error::{Error, ErrorKind};
 pub use kernel::memory::available as available_memory;
 pub use operator::Operator;
 pub use outcome::{Evidence, Inertia, Method, Outcome, Progress, Solve, Verdict};
-pub use storage::{Jacobian, Triangle};
+pub use storage::{Jacobian, Numbers, Triangle};

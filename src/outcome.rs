@@ -105,6 +105,7 @@ pub(crate) struct Finding {
     pub lower_evidence: Evidence,
     pub shift_evidence: Evidence,
     pub reason: Option<Reason>,
+    pub limit: Option<(f64, f64)>,
 }
 
 impl Finding {
@@ -119,6 +120,7 @@ impl Finding {
         lower_evidence: Evidence::None,
         shift_evidence: Evidence::None,
         reason: None,
+        limit: None,
     };
 
     /// What holds for a matrix with no rows.
@@ -171,6 +173,8 @@ pub struct Outcome {
     pub(crate) counts: Counts,
     pub(crate) seed: i64,
     pub(crate) witness: Vec<f64>,
+    /// Whether the witness has a real and an imaginary part for each row.
+    pub(crate) complex: bool,
 }
 
 impl Outcome {
@@ -200,8 +204,13 @@ impl Outcome {
     }
 
     /// A unit vector v with vᵀAv = [`upper_bound`](Self::upper_bound): a direction of negative
-    /// curvature for an indefinite matrix, and a near-null vector for a semidefinite one.
+    /// curvature for an indefinite matrix, and a near-null vector for a semidefinite one. A definite
+    /// one has it after a bound accuracy or a limit. A complex matrix has [`complex_witness`](Self::complex_witness).
     pub fn witness(&self) -> Option<&[f64]> {
+        self.witness_parts().filter(|_| !self.complex)
+    }
+
+    pub(crate) fn witness_parts(&self) -> Option<&[f64]> {
         (self.finding.upper_bound < f64::INFINITY).then_some(&self.witness)
     }
 
@@ -224,6 +233,13 @@ impl Outcome {
     /// other run, and if that one is undecided.
     pub fn inertia(&self) -> Option<Inertia> {
         self.finding.inertia
+    }
+
+    /// The bracket of [`Solver::find_limit_matrix`](crate::Solver::find_limit_matrix): A + low·B is definite,
+    /// and A + tB is indefinite for t > high. The ends are at most the bound accuracy apart, or 1% if none is
+    /// set, unless there is a [`reason`](Self::reason). Both are +∞ if B is semidefinite within the tolerance.
+    pub fn limit(&self) -> Option<(f64, f64)> {
+        self.finding.limit
     }
 
     /// The number of products with A.

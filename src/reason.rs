@@ -38,6 +38,13 @@ impl Reason {
     );
     pub const RANGE: Self =
         Self(c"the entries or the shift span more than the range of doubles: scale the matrix");
+    pub const NO_BOUND_FACTOR: Self =
+        Self(c"the verdict holds, but tight bounds need a Cholesky factor, which does not fit in memory");
+    pub const LIMIT_DIRECTION: Self =
+        Self(c"B is undecided, so the limit may be infinite: a larger tolerance may decide it");
+    pub const LIMIT_ROUNDING: Self = Self(
+        c"rounding or the range of doubles hides the limit to this accuracy: its two ends hold, but are further apart",
+    );
     pub const SHIFT_ROUNDING: Self =
         Self(c"rounding hides the least shift: a larger tolerance or shift factor would allow one");
 }

@@ -143,6 +143,9 @@ def compare(runner: Runner, rows: list[Row], arguments: argparse.Namespace) -> N
 def main() -> None:
     arguments = parse_arguments()
     rows = select(arguments.rows, arguments.scale)
+    if arguments.baseline and not arguments.rows:
+        # Release 1.0 has no bound accuracy.
+        rows = [row for row in rows if row.side != "bounds"]
     if arguments.list:
         print(*(f"{row.name:24}{row.work}" for row in rows), sep="\n")
         return

@@ -19,6 +19,7 @@ std::unique_ptr<Side> make_side(Problem &problem, const std::string &name, int t
     if (name == "cholmod") return make_cholmod(problem);
     if (name == "dpotrf" || name == "dpbtrf") return make_cholesky(problem);
     if (name == "dpttrf") return make_dpttrf(problem);
+    if (name == "spectra-inverse") return make_spectra_inverse(problem);
     if (name == "read") return make_read(problem, threads);
     if (std::sscanf(name.c_str(), "spectra:%d:%lf", &basis_size, &tolerance) == 2)
         return make_spectra(problem, basis_size, tolerance);

@@ -74,13 +74,14 @@ class Pdcert : public Side {
 class Stored : public Pdcert {
   public:
     Stored(Problem &matrix, int thread_count, const std::string &mode)
-        : Pdcert(matrix, thread_count), proved(mode == "proved"), reused(mode == "reused") {
+        : Pdcert(matrix, thread_count), proved(mode == "proved"), reused(mode == "reused"), tight(mode == "bounds") {
         if (problem.storage == Storage::sparse) lower = problem.triangle(true);
     }
 
   private:
     void decide() override {
         if (proved) require(pdcert_set_require_proof(solver, 1));
+        if (tight) require(pdcert_set_bound_accuracy(solver, 0.01));
         if (!handle) require(create_matrix());
         require(pdcert_run_matrix(solver, handle));
     }
@@ -101,7 +102,7 @@ class Stored : public Pdcert {
         Pdcert::release();
     }
 
-    bool proved, reused;
+    bool proved, reused, tight;
     Csc lower;
     pdcert_matrix *handle = nullptr;
 };
@@ -161,7 +162,7 @@ class WithSolve : public Pdcert {
 } // namespace
 
 std::unique_ptr<Side> make_pdcert(Problem &problem, const std::string &mode, int threads) {
-    if (mode == "stored" || mode == "proved" || mode == "reused")
+    if (mode == "stored" || mode == "proved" || mode == "reused" || mode == "bounds")
         return std::make_unique<Stored>(problem, threads, mode);
     if (mode == "matvec") return std::make_unique<MatvecOnly>(problem, threads);
     if (mode == "ladder") return std::make_unique<WithSolve>(problem, threads, PDCERT_METHOD_LADDER);

@@ -39,6 +39,7 @@ def blocks(
 
     main = [result for result in results if result.row.target is not None]
     public = [result for result in main if result.row.problems[0].label]
+    bounds = [result for result in results if result.row.name == "bounds"]
     named = {result.row.name: result for result in results}
     smaller = [
         measure(runner, row)
@@ -65,7 +66,9 @@ def blocks(
         public_block = image("public", "The ratio on each public matrix")
     return {
         "machine": machine(runner),
-        "comparison": tables.table(tables.COMPARISON, map(tables.comparison, main))
+        "comparison": tables.table(
+            tables.COMPARISON, map(tables.comparison, main + bounds)
+        )
         + "\n\n"
         + image("ratios", "Each ratio beside its goal"),
         "public": public_block,

@@ -7,7 +7,11 @@ from statistics import geometric_mean
 from runner import Measurement, Runner
 from truth import Problem, public_matrices
 
-PEER_NAMES = {"cholmod": "CHOLMOD", "spectra": "Spectra"}
+PEER_NAMES = {
+    "cholmod": "CHOLMOD",
+    "spectra": "Spectra",
+    "spectra-inverse": "Spectra, shift-and-invert",
+}
 COEFFICIENTS = ("constant", "irregular")
 THIN_BANDS = (1, 2, 4, 8, 16)
 
@@ -152,6 +156,13 @@ def public_rows(corpus: Path, scale: float) -> list[Row]:
             "stored",
             "cholmod",
             5,
+        ),
+        Row(
+            "bounds",
+            f"Least eigenvalue to 1%, {len(definite)} definite public matrices",
+            definite,
+            "bounds",
+            "spectra-inverse",
         ),
         Row(
             "callbacks",

@@ -16,7 +16,7 @@ KERNELS = {"avx512vl": ["SkylakeX"], "avx2": ["Haswell", "Zen"]}
 # A kernel replaces OpenBLAS's own choice when it takes less than this share of the time.
 CLEARLY_FASTER = 0.9
 
-USES_BLAS = ("cholmod", "dpotrf", "dpbtrf", "ladder", "bisection")
+USES_BLAS = ("cholmod", "dpotrf", "dpbtrf", "ladder", "bisection", "spectra-inverse")
 
 SPECTRA_BASIS_SIZES = (10, 20, 40)
 SPECTRA_TOLERANCES = (0.9, 0.3, 0.1, 0.01)

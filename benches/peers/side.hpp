@@ -39,7 +39,7 @@ struct Timing {
 // Runs `side` once, and then again until about `patience` seconds are spent.
 Timing time_runs(Side &side, double patience, Answers &answers);
 
-// `mode` is stored, proved, reused, matvec, ladder or bisection.
+// `mode` is stored, proved, reused, bounds, matvec, ladder or bisection.
 std::unique_ptr<Side> make_pdcert(Problem &problem, const std::string &mode, int threads);
 std::unique_ptr<Side> make_cholmod(const Problem &problem);
 // dpotrf or dpbtrf, as the storage requires.
@@ -48,6 +48,8 @@ std::unique_ptr<Side> make_dpttrf(const Problem &problem);
 // Decides nothing: reads the values once.
 std::unique_ptr<Side> make_read(const Problem &problem, int threads);
 std::unique_ptr<Side> make_spectra(Problem &problem, int basis_size, double tolerance);
+// The least eigenvalue of a definite matrix to 1%, by shift-and-invert at 0 on CHOLMOD's factor.
+std::unique_ptr<Side> make_spectra_inverse(Problem &problem);
 
 // With its version, for the page.
 std::string cholmod_name();

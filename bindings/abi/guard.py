@@ -43,7 +43,7 @@ def read_header(header: str) -> dict[str, str]:
         if node.name not in ("int32_t", "int64_t"):
             drop_names(node)
             kind = "type" if isinstance(node, c_ast.Typedef) else "function"
-            entries[f"{kind} {node.name}"] = c_generator.CGenerator().visit(node.type)
+            entries[f"{kind} {node.name}"] = " ".join(c_generator.CGenerator().visit(node.type).split())
     return entries
 
 

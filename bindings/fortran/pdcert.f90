@@ -49,6 +49,12 @@ module pdcert
   integer, parameter, public :: PDCERT_UPPER = 2
   integer, parameter, public :: PDCERT_MIXED = 3
 
+  ! The types of values, which the constructors tell by themselves.
+  integer(c_int32_t), parameter :: PDCERT_DOUBLE = 0
+  integer(c_int32_t), parameter :: PDCERT_FLOAT = 1
+  integer(c_int32_t), parameter :: PDCERT_COMPLEX_DOUBLE = 2
+  integer(c_int32_t), parameter :: PDCERT_COMPLEX_FLOAT = 3
+
   ! The info with which a solve asks for another shift.
   integer, parameter, public :: PDCERT_SINGULAR_SHIFT = 1
 
@@ -109,6 +115,18 @@ module pdcert
     integer :: shift_evidence = PDCERT_EVIDENCE_NONE
     !> Why the run is undecided or has no shift, and what would help; otherwise of length 0.
     character(:), allocatable :: reason
+    !> Stands in for witness if the matrix is complex.
+    complex(c_double_complex), allocatable :: complex_witness(:)
+    !> The two ends of the bracket; allocated only if find_limit_matrix has found A definite.
+    real(c_double), allocatable :: limit(:)
+  end type
+
+  !> The outcome for one matrix of a stack. shift is NaN if there is none, and reason is a C string.
+  type, public, bind(C) :: pdcert_summary
+    integer(c_int32_t) :: verdict, evidence, shift_evidence, method
+    real(c_double) :: lower_bound, upper_bound, shift
+    integer(c_int64_t) :: matvecs, solves, shifts, seed
+    type(c_ptr) :: reason
   end type
 
   !> What a solver and a matrix share. Each has one owner, which frees it on going out of scope.
@@ -147,6 +165,7 @@ module pdcert
     generic :: create => create_i32, create_i64
     procedure :: set, set_distributed, run, find_shift, run_matrix, find_shift_matrix
     procedure :: set_weights, clear_weights, find_inertia_matrix
+    procedure :: set_symmetrize, set_bound_accuracy, find_limit_matrix, run_stack
     procedure, private :: solve_vector, solve_columns
     generic :: solve_matrix => solve_vector, solve_columns
     procedure :: destroy => destroy_solver
@@ -164,6 +183,7 @@ module pdcert
     procedure, private :: csc_i32, csc_i64, coo_i32, coo_i64, assign_matrix
     procedure, private :: constrain_csc_i32, constrain_csc_i64, constrain_coo_i32, constrain_coo_i64
     procedure :: dense, band, band_part
+    procedure :: dense_typed, band_typed, csc_typed, coo_typed
     generic :: csc => csc_i32, csc_i64
     generic :: coo => coo_i32, coo_i64
     procedure :: set_constraints_dense, clear_constraints, set_dual_diagonal, clear_dual_diagonal
@@ -195,6 +215,14 @@ module pdcert
     character(FAULT_LENGTH) :: fault = ''
   end type
 
+  !> An array of any type: a PDCERT_ type or the bits of an index, and the bytes of one entry.
+  type :: typed_array
+    type(c_ptr) :: start = c_null_ptr
+    integer(c_int32_t) :: code = 0
+    integer(c_int64_t) :: bytes = 0, stride = 1
+    character(FAULT_LENGTH) :: fault = ''
+  end type
+
   interface indices
     module procedure indices_i32, indices_i64
   end interface
@@ -202,6 +230,8 @@ module pdcert
   include 'pdcert/fortran/c_solver.inc'
   include 'pdcert/fortran/c_matrix.inc'
   include 'pdcert/fortran/c_step.inc'
+  include 'pdcert/fortran/c_typed.inc'
+  include 'pdcert/fortran/c_bounds.inc'
 
 contains
 
@@ -217,6 +247,8 @@ contains
   include 'pdcert/fortran/callbacks.inc'
   include 'pdcert/fortran/matrix.inc'
   include 'pdcert/fortran/step.inc'
+  include 'pdcert/fortran/typed.inc'
+  include 'pdcert/fortran/bounds.inc'
   include 'pdcert/fortran/arrays.inc'
 
 end module pdcert

@@ -25,11 +25,13 @@ pub struct Matrix {
     pub(super) system: System,
     /// The number of the last run on it.
     pub(super) last_run: Option<u64>,
+    /// The matrix of twice the size that stands for complex values, once there have been any.
+    pub(super) real_form: Option<Box<Self>>,
 }
 
 impl Matrix {
-    fn new(stored: Stored) -> Self {
-        Self { system: System::new(stored), last_run: None }
+    pub(super) fn new(stored: Stored) -> Self {
+        Self { system: System::new(stored), last_run: None, real_form: None }
     }
 
     /// A column-major array whose columns are `lda` apart. With one triangle declared, the other is

@@ -66,6 +66,7 @@ impl Solver {
                 counts: Counts::default(),
                 seed: 0,
                 witness: Vec::new(),
+                complex: false,
             },
             last_shift: None,
             last_start: None,
@@ -161,6 +162,21 @@ impl Solver {
         self.options.preconditioner_definite = definite;
     }
 
+    /// Decides (A + Aᵀ)/2 of a stored matrix with both triangles, however far they differ. Otherwise they must
+    /// agree to 1e-6, or to the rounding of their precision.
+    pub fn set_symmetrize(&mut self, symmetrize: bool) {
+        self.options.symmetrize = symmetrize;
+    }
+
+    /// After the verdict, brings the bounds on λmin within accuracy·|λmin| of each other, or within τ. A definite
+    /// matrix then has a witness too. If the steps or the memory run out first, the verdict stands with wider
+    /// bounds. The default, 0, asks for nothing.
+    pub fn set_bound_accuracy(&mut self, accuracy: f64) -> Result<(), Error> {
+        let valid = accuracy.is_finite() && accuracy >= 0.0;
+        self.options.bound_accuracy = require(valid, "bound accuracy", "finite and at least 0", accuracy)?;
+        Ok(())
+    }
+
     /// Calls `monitor` before each step. It returns true to stop the run, undecided.
     pub fn set_monitor(&mut self, monitor: impl FnMut(Progress) -> bool + Send + 'static) {
         self.monitor = Some(Box::new(monitor));
@@ -251,7 +267,7 @@ impl Solver {
         (matrix, values): (&mut Matrix, &[f64]),
         constraints: StoredJacobian,
     ) -> Result<&Outcome, Error> {
-        let (fault, this) = (self.check_sizes(matrix, values).err(), StoredRun::new(self.options));
+        let (fault, this) = (self.check_sizes(matrix, values.len()).err(), StoredRun::new(self.options));
         matrix.last_run = Some(this.number);
         let ended =
             self.execute_unless(fault, goal, |run| matrix.system.run(run, values, constraints)).map(drop);
@@ -259,12 +275,12 @@ impl Solver {
         ended.map(|()| &self.outcome)
     }
 
-    pub(super) fn check_sizes(&self, matrix: &Matrix, values: &[f64]) -> Result<(), Error> {
+    pub(super) fn check_sizes(&self, matrix: &Matrix, given: usize) -> Result<(), Error> {
         let (n, needed) = (self.rows(), matrix.value_count());
         let fault = if matrix.rows() != n {
             format!("the matrix has {} rows, but the solver was created for {n}", matrix.rows())
-        } else if values.len() < needed {
-            format!("the matrix needs {needed} values, but {} were given", values.len())
+        } else if given < needed {
+            format!("the matrix needs {needed} values, but {given} were given")
         } else {
             return Ok(());
         };
@@ -306,6 +322,7 @@ impl Solver {
         (self.last_start, self.stored_run) = (self.last_shift, None);
         let headroom = Headroom::keep(0.0, "a run");
         let fault = fault.or_else(|| headroom.as_ref().err().cloned());
+        self.outcome.complex = false;
         let mut run = self.begin(goal);
         let settings = run.options.words().into_iter().chain([goal as u64, run.weights.is_some().into()]);
         let ended = run.space.ranks.begin(fault, run.seed, settings).and_then(|seed| {
@@ -315,6 +332,7 @@ impl Solver {
         });
         let Run { counts, seed, finding, options, .. } = run;
         (self.outcome.counts, self.outcome.seed) = (counts, seed);
+        let cut_short = ended.is_err() && (finding.limit.is_some() || options.bound_accuracy > 0.0);
         let reason = match ended {
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Undecided(reason)) => reason,
@@ -322,7 +340,7 @@ impl Solver {
             Ok(()) => Reason::ROUNDING,
         };
         let open = finding.verdict == Verdict::Undecided || (goal == Goal::Shift && finding.shift.is_none());
-        self.outcome.finding = Finding { reason: open.then_some(reason), ..finding };
+        self.outcome.finding = Finding { reason: (open || cut_short).then_some(reason), ..finding };
         if goal == Goal::Shift {
             self.last_shift = finding.shift.filter(|&shift| shift > 0.0);
         }

@@ -58,7 +58,7 @@ impl Solver {
         ldb: usize,
     ) -> Result<(), Error> {
         let checked = self.solvable_rows(matrix).and_then(|rows| {
-            self.check_sizes(matrix, values)?;
+            self.check_sizes(matrix, values.len())?;
             Ok((Sides::new(b, rows, count, ldb)?, memory::Headroom::keep(0.0, "a solve")?))
         });
         let ((mut sides, _headroom), shift) = match checked {
@@ -77,6 +77,7 @@ impl Solver {
     /// The rows of the system that the last run has left to solve.
     pub(crate) fn solvable_rows(&self, matrix: &Matrix) -> Result<usize, Error> {
         let cause = match self.stored_run {
+            None if self.outcome.complex => "the last run's matrix is complex, and a solve needs a real one",
             None => "no run on a stored matrix has come before, or other weights were set since",
             Some(last) if matrix.last_run != Some(last.number) => {
                 "the solver's last run was on another matrix, or another solver has run on this one since"
@@ -126,7 +127,7 @@ impl Solver {
         constraints: StoredJacobian,
     ) -> Result<&Outcome, Error> {
         matrix.last_run = None;
-        let fault = self.check_sizes(matrix, values).err();
+        let fault = self.check_sizes(matrix, values.len()).err();
         self.execute_unless(fault, Goal::Verdict, |run| matrix.system.find_inertia(run, values, constraints))
     }
 }

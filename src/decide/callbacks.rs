@@ -1,6 +1,6 @@
 //! The route for callbacks: the choice of a method, and what its bounds mean in the caller's units.
 
-use super::probes::{find_shift, find_verdict};
+use super::probes::{find_shift, find_verdict, tighten};
 use crate::error::{Halt, Step};
 use crate::krylov::bisection::bisection;
 use crate::krylov::ladder::Ladder;
@@ -59,7 +59,9 @@ pub(crate) fn answer(
         if finding.lower_evidence == Evidence::None && finding.lower_bound > f64::NEG_INFINITY {
             finding.lower_evidence = Evidence::Probabilistic;
         }
-        if a.bounds.upper < f64::INFINITY && finding.verdict != Verdict::PositiveDefinite {
+        if a.bounds.upper < f64::INFINITY
+            && (finding.verdict != Verdict::PositiveDefinite || a.wants_tight_bounds())
+        {
             finding.upper_bound = a.units.outward(a.curvature).min(f64::MAX);
         }
         ended
@@ -144,7 +146,7 @@ fn conclude(a: &mut ScaledOperator, method: &mut dyn Probe, finding: &mut Findin
         (finding.shift, finding.shift_evidence) =
             (Some(shift.ok_or(Reason::RANGE)?), Evidence::Probabilistic);
     }
-    Ok(())
+    if a.wants_tight_bounds() { tighten(a, method) } else { Ok(()) }
 }
 
 fn choose(run: &Run, has_solve: bool, multipliers: bool, constraints: f64) -> Result<Method, Error> {

@@ -1,7 +1,9 @@
 //! From bounds to a verdict and a shift, and the choice of what to try next.
 
+mod accuracy;
 pub(crate) mod callbacks;
 mod kkt;
+pub(crate) mod limit;
 mod probes;
 mod shift;
 pub(crate) mod step;

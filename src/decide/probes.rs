@@ -1,6 +1,7 @@
 //! Which probes give a verdict, and which a shift.
 
-use super::shift::{Bracket, Strategy, search};
+use super::accuracy::{BoundAccuracy, longer};
+use super::shift::{Bracket, MOST_TRIALS, Strategy, search};
 use super::verdict::Rule;
 use crate::error::Step;
 use crate::krylov::probe::{Probe, Target};
@@ -14,6 +15,8 @@ const CLEARANCE: f64 = 1.5;
 const SLACK: f64 = 3.0;
 /// Probes that count on the witness being near the least eigenvalue.
 const HOPES: u32 = 2;
+/// Half of this many times the estimate of ‖A‖₂ exceeds every eigenvalue.
+const ABOVE_NORM: f64 = 16.0;
 
 /// With the resolution ρ between 0.4τ and 1.25τ, "definite" means λmin > ρ/4 ≥ τ/10, "indefinite"
 /// means λmin < −ρ/4, and "semidefinite" means |λmin| ≤ 3ρ/4 < τ.
@@ -40,6 +43,25 @@ pub(crate) fn find_shift(a: &mut ScaledOperator, method: &mut dyn Probe) -> Step
     let bracket = search(&mut Probes { a, method, hopes: HOPES, stride: 2.0 })?;
     // The upper end of a tight bracket would leave A + δI needlessly close to singular.
     Ok(bracket.sufficient.max(factor.sqrt() * bracket.needed))
+}
+
+/// Narrows the bounds to the caller's accuracy. It gallops down from the witness, since a witness costs a few
+/// steps and a lower bound many.
+pub(crate) fn tighten(a: &mut ScaledOperator, method: &mut dyn Probe) -> Step<()> {
+    let accuracy = BoundAccuracy { relative: a.run.options.bound_accuracy, absolute: 0.8 * a.resolution };
+    let mut leap = 1.0;
+    for _ in 0..MOST_TRIALS {
+        let (lower, upper) = (a.bounds.lower, a.bounds.upper.min(ABOVE_NORM * a.magnitude));
+        // Constraints that leave no null space have no witness at any level.
+        if accuracy.is_met(lower, a.bounds.upper) || lower >= upper / 2.0 && upper < a.bounds.upper {
+            break;
+        }
+        let wanted = accuracy.level(lower, upper, leap);
+        let gap = (upper - wanted) / 2.0;
+        method.settle(a, Target { level: wanted + gap, gap })?;
+        leap = if a.bounds.upper < upper { longer(leap) } else { 1.0 };
+    }
+    Ok(())
 }
 
 struct Probes<'p, 'a, 'run> {

@@ -1,6 +1,6 @@
 //! A stored matrix with or without constraints: which route takes each call, and what a solve needs of the last run.
 
-use super::kkt::Kkt;
+use super::kkt::{Kkt, tighten};
 use super::step::Sides;
 use super::stored::{Stored, require_one_process};
 use crate::error::Step;
@@ -50,7 +50,8 @@ impl System {
                         Error::argument("CG cannot handle constraints: leave the method to pdcert").into()
                     );
                 }
-                return self.kkt.pursue(run);
+                self.kkt.pursue(run)?;
+                return tighten(run, self.kkt.entries(), (&mut self.stored, values), constraints);
             }
         }
         if run.weights.is_none() || run.goal != Goal::Shift {

@@ -13,6 +13,8 @@ pub type pdcert_evidence = i32;
 pub type pdcert_method = i32;
 /// Which entries are stored: PDCERT_FULL, PDCERT_LOWER, PDCERT_UPPER or PDCERT_MIXED.
 pub type pdcert_triangle = i32;
+/// The type of a matrix's values: PDCERT_DOUBLE, PDCERT_FLOAT, PDCERT_COMPLEX_DOUBLE or PDCERT_COMPLEX_FLOAT.
+pub type pdcert_scalar = i32;
 
 /// The call worked.
 pub const PDCERT_OK: pdcert_status = 0;
@@ -71,6 +73,15 @@ pub const PDCERT_UPPER: pdcert_triangle = 2;
 /// Sparse entries from either triangle, each standing for its mirror image too. Entries at (i, j)
 /// and (j, i) add up, as in Ipopt and MA57.
 pub const PDCERT_MIXED: pdcert_triangle = 3;
+
+/// double.
+pub const PDCERT_DOUBLE: pdcert_scalar = 0;
+/// float.
+pub const PDCERT_FLOAT: pdcert_scalar = 1;
+/// double _Complex: a real and an imaginary part, side by side.
+pub const PDCERT_COMPLEX_DOUBLE: pdcert_scalar = 2;
+/// float _Complex.
+pub const PDCERT_COMPLEX_FLOAT: pdcert_scalar = 3;
 
 /// Returned by a solve whose shifted matrix is singular, to ask for another shift.
 pub const PDCERT_SINGULAR_SHIFT: i32 = 1;

@@ -2,9 +2,10 @@
 
 use super::constants::pdcert_status;
 use super::guard::{array, check_array, guard, null, size};
-use super::matrix::{open, pdcert_matrix, with_values};
+use super::matrix::{open, pdcert_matrix, run};
 use super::solver::{State, pdcert_solver, with_solver};
 use crate::Error;
+use crate::api::typed::{Task, doubles};
 use crate::decide::step::Sides;
 
 /// Makes a shift delta stand for delta * diag(d). The n weights are copied, and must be finite and not
@@ -70,15 +71,15 @@ pub unsafe extern "C" fn pdcert_solve_matrix(
             let length = Sides::length(state.solver.solvable_rows(&borrowed.matrix)?, count, ldb)?;
             check_array(b, length, "the array b")?;
             // SAFETY: the header's rules for pointers.
-            let values =
-                unsafe { array(borrowed.values, borrowed.matrix.value_count(), "the array of values") }?;
+            let values = unsafe { borrowed.values.numbers(borrowed.matrix.value_count()) }?;
+            let values = doubles(values, borrowed.matrix.value_count())?;
             // SAFETY: b is the caller's array of this shape.
             let b = if length == 0 { &mut [] } else { unsafe { std::slice::from_raw_parts_mut(b, length) } };
             Ok((borrowed, values, b, count, ldb))
         });
         match opened {
             Ok((mut borrowed, values, b, count, ldb)) => {
-                state.solver.solve_matrix(&mut borrowed.matrix, values, b, count, ldb)
+                state.solver.solve_matrix(&mut borrowed.matrix, &values, b, count, ldb)
             }
             Err(error) => state.solver.refuse_solve(error),
         }
@@ -95,14 +96,8 @@ pub unsafe extern "C" fn pdcert_find_inertia_matrix(
     s: *mut pdcert_solver,
     a: *mut pdcert_matrix,
 ) -> pdcert_status {
-    let count = |state: &mut State| {
-        // SAFETY: the header's rules for pointers.
-        unsafe {
-            with_values(state, a, |solver, matrix, constraints| solver.count_inertia(matrix, constraints))
-        }
-    };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, count) }
+    unsafe { with_solver(s, |state| run(state, Task::Inertia, a)) }
 }
 
 /// The numbers of eigenvalues that the last run found positive, negative, and zero within the tolerance. It

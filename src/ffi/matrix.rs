@@ -1,13 +1,15 @@
 //! Stored matrices: a structure, and a pointer to the caller's values.
 
 use std::cell::RefCell;
+use std::ffi::c_void;
 
-use super::constants::{pdcert_status, pdcert_triangle, triangle_from};
-use super::guard::{array, check_array, create, destroy, null, size};
+use super::constants::{PDCERT_DOUBLE, pdcert_scalar, pdcert_status, pdcert_triangle, triangle_from};
+use super::guard::{array, create, destroy, null, size};
 use super::solver::{State, pdcert_solver, with_solver};
-use crate::decide::system::StoredJacobian;
+use super::values::{RawValues, Scalar};
+use crate::api::typed::Task;
 use crate::run::Goal;
-use crate::{Error, Jacobian, Matrix, Outcome, Solver};
+use crate::{Error, Jacobian, Matrix};
 
 /// A stored symmetric matrix. It reads its indices once and borrows its values: they must outlive
 /// the handle, are never changed, and may be changed in place between runs, which then reuse the
@@ -18,7 +20,7 @@ pub struct pdcert_matrix {
 
 pub(super) struct Borrowed {
     pub matrix: Matrix,
-    pub values: *const f64,
+    pub values: RawValues,
     pub constraints: Option<BorrowedJacobian>,
 }
 
@@ -38,9 +40,22 @@ unsafe fn borrow(
     out: *mut *mut pdcert_matrix,
     structure: impl FnOnce() -> Result<Matrix, Error>,
 ) -> pdcert_status {
+    // SAFETY: promised by the caller.
+    unsafe { borrow_typed(values.cast(), PDCERT_DOUBLE, out, structure) }
+}
+
+/// # Safety
+/// As for [`borrow`].
+pub(super) unsafe fn borrow_typed(
+    start: *const c_void,
+    scalar: pdcert_scalar,
+    out: *mut *mut pdcert_matrix,
+    structure: impl FnOnce() -> Result<Matrix, Error>,
+) -> pdcert_status {
     let build = || {
-        let matrix = structure()?;
-        check_array(values, matrix.value_count(), "the array of values")?;
+        let (matrix, values) = (structure()?, RawValues { start, scalar: Scalar::from_code(scalar)? });
+        // SAFETY: the header's rules for pointers.
+        unsafe { values.numbers(matrix.value_count()) }?;
         Ok(pdcert_matrix { state: RefCell::new(Borrowed { matrix, values, constraints: None }) })
     };
     // SAFETY: promised by the caller.
@@ -101,7 +116,7 @@ pub(super) unsafe fn coo_arrays<'a, I>(
 
 /// # Safety
 /// As for [`csc_arrays`].
-unsafe fn csc<I: Copy + Into<i64>>(
+pub(super) unsafe fn csc<I: Copy + Into<i64>>(
     n: i64,
     col_start: *const I,
     row: *const I,
@@ -116,7 +131,7 @@ unsafe fn csc<I: Copy + Into<i64>>(
 
 /// # Safety
 /// As for [`coo_arrays`].
-unsafe fn coo<I: Copy + Into<i64>>(
+pub(super) unsafe fn coo<I: Copy + Into<i64>>(
     n: i64,
     nnz: i64,
     row: *const I,
@@ -256,11 +271,7 @@ pub unsafe extern "C" fn pdcert_matrix_destroy(a: *mut pdcert_matrix) {
 ///
 /// # Safety
 /// `a` must be NULL or a live handle whose borrowed values are alive.
-pub(super) unsafe fn with_values(
-    state: &mut State,
-    a: *mut pdcert_matrix,
-    run: impl for<'s> FnOnce(&'s mut Solver, (&mut Matrix, &[f64]), StoredJacobian) -> Result<&'s Outcome, Error>,
-) -> Result<(), Error> {
+pub(super) unsafe fn run(state: &mut State, task: Task, a: *mut pdcert_matrix) -> Result<(), Error> {
     // SAFETY: promised by the caller.
     let opened = unsafe { open(a) }.and_then(|borrowed| match state.constraint_count {
         0 => Ok(borrowed),
@@ -276,7 +287,8 @@ pub(super) unsafe fn with_values(
     let Borrowed { matrix, values, constraints } = &mut *borrowed;
     // SAFETY: promised by the caller.
     let borrowed_values = |start, count| unsafe { array(start, count, "the array of values") };
-    let values = borrowed_values(*values, matrix.value_count())?;
+    // SAFETY: promised by the caller.
+    let values = unsafe { values.numbers(matrix.value_count()) }?;
     let constraints = match constraints {
         Some(BorrowedJacobian { jacobian, values, dual_diagonal }) => {
             if dual_diagonal.is_null() {
@@ -290,23 +302,14 @@ pub(super) unsafe fn with_values(
         }
         None => None,
     };
-    run(&mut state.solver, (matrix, values), constraints).map(drop)
-}
-
-/// # Safety
-/// As for [`with_values`].
-unsafe fn run(state: &mut State, goal: Goal, a: *mut pdcert_matrix) -> Result<(), Error> {
-    // SAFETY: promised by the caller.
-    unsafe {
-        with_values(state, a, |solver, matrix, constraints| solver.execute_stored(goal, matrix, constraints))
-    }
+    state.solver.execute_typed(task, (matrix, values), constraints).map(drop)
 }
 
 /// Decides a stored matrix from its current values. It must have the solver's n rows.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_run_matrix(s: *mut pdcert_solver, a: *mut pdcert_matrix) -> pdcert_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, |state| run(state, Goal::Verdict, a)) }
+    unsafe { with_solver(s, |state| run(state, Task::Pursue(Goal::Verdict), a)) }
 }
 
 /// pdcert_find_shift for a stored matrix.
@@ -316,5 +319,5 @@ pub unsafe extern "C" fn pdcert_find_shift_matrix(
     a: *mut pdcert_matrix,
 ) -> pdcert_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, |state| run(state, Goal::Shift, a)) }
+    unsafe { with_solver(s, |state| run(state, Task::Pursue(Goal::Shift), a)) }
 }

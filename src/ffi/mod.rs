@@ -21,6 +21,14 @@ mod jacobian;
 
 mod kkt;
 
+mod limit;
+
+mod typed;
+
+mod stack;
+
+mod values;
+
 mod guard;
 
 mod float_mode;

@@ -244,3 +244,24 @@ pub unsafe extern "C" fn pdcert_set_distributed(
     // SAFETY: the header's rules for pointers.
     unsafe { with_solver(s, set) }
 }
+
+/// With a flag other than 0, a stored matrix with PDCERT_FULL is decided as (A + A')/2, however far its
+/// triangles differ. By default they must agree to 1e-6, or to the rounding of their precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_symmetrize(s: *mut pdcert_solver, flag: i32) -> pdcert_status {
+    let set = |state: &mut State| {
+        state.solver.set_symmetrize(flag != 0);
+        Ok(())
+    };
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, set) }
+}
+
+/// After the verdict, brings the bounds on the least eigenvalue within r times its size of each other, or
+/// within tau. A definite matrix then has a witness too. If the steps or the memory run out first, the verdict
+/// stands with wider bounds. The default, 0, asks for nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pdcert_set_bound_accuracy(s: *mut pdcert_solver, r: f64) -> pdcert_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe { with_solver(s, |state| state.solver.set_bound_accuracy(r)) }
+}

@@ -3,9 +3,9 @@
 use std::ffi::c_char;
 
 use super::constants::*;
-use super::guard::check_array;
-use super::solver::{State, pdcert_solver, with_solver};
-use crate::{Error, Outcome};
+use super::solver::pdcert_solver;
+use super::typed::pdcert_get_witness_typed;
+use crate::Outcome;
 
 /// Reads the last outcome, or gives `absent` for a handle that is NULL or running.
 ///
@@ -59,26 +59,8 @@ pub unsafe extern "C" fn pdcert_get_method(s: *const pdcert_solver) -> pdcert_me
 /// upper bound is finite; otherwise the call fails and v is untouched.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_get_witness(s: *const pdcert_solver, n: i64, v: *mut f64) -> pdcert_status {
-    let copy = |state: &mut State| {
-        let rows = state.solver.rows();
-        if usize::try_from(n) != Ok(rows) {
-            return Err(Error::argument(format!("the witness has {rows} entries, but n is {n}")));
-        }
-        check_array(v, rows, "the array v")?;
-        let none = || {
-            Error::argument(
-                "the last run left no witness: only semidefinite and indefinite verdicts have one",
-            )
-        };
-        let witness = state.solver.outcome().witness().ok_or_else(none)?;
-        if rows > 0 {
-            // SAFETY: v is the caller's array of `rows` entries.
-            unsafe { std::slice::from_raw_parts_mut(v, rows) }.copy_from_slice(witness);
-        }
-        Ok(())
-    };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, copy) }
+    unsafe { pdcert_get_witness_typed(s, n, v.cast(), PDCERT_DOUBLE) }
 }
 
 /// A lower bound on the least eigenvalue; -inf if none is known.

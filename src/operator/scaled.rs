@@ -157,6 +157,11 @@ impl<'a, 'run> ScaledOperator<'a, 'run> {
         }
     }
 
+    /// A stored matrix finds its own, in the caller's units.
+    pub fn wants_tight_bounds(&self) -> bool {
+        self.run.options.bound_accuracy > 0.0 && !self.question.stored
+    }
+
     pub fn space(&mut self) -> &mut Space {
         self.run.space
     }

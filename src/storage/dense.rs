@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use super::checks::{Asymmetry, not_finite};
+use super::checks::not_finite;
+use super::symmetry::{MirrorPairs, require_symmetric};
 use crate::Error;
 use crate::Triangle;
+use crate::options::Leeway;
 use crate::storage::Visitor;
 use crate::storage::sparse::values::{Accuracy, weighted_sum};
 
@@ -41,9 +43,9 @@ impl<'a> Array<'a> {
     }
 
     /// Checks the values, and visits each position of the lower triangle.
-    pub fn entries(self, tolerance: f64, visit: Visitor) -> Result<Accuracy, Error> {
+    pub fn entries(self, leeway: Leeway, visit: Visitor) -> Result<Accuracy, Error> {
         self.require_finite()?;
-        self.require_symmetric(tolerance)?;
+        self.require_symmetric(leeway)?;
         let mut accuracy = Accuracy::Exact;
         for (i, j) in (0..self.n).flat_map(|j| (j..self.n).map(move |i| (i, j))) {
             let [mut value, upper] = self.pair(i, j);
@@ -89,36 +91,35 @@ impl<'a> Array<'a> {
         (rows.clone(), &self.values[j * self.lda..][rows])
     }
 
+    /// The rows of column j that are read.
+    pub fn stored_rows(self, j: usize) -> Range<usize> {
+        match self.triangle {
+            Triangle::Lower => j..self.n,
+            Triangle::Upper => 0..j + 1,
+            _ => 0..self.n,
+        }
+    }
+
     pub fn require_finite(self) -> Result<(), Error> {
         for j in 0..self.n {
-            let mut rows = match self.triangle {
-                Triangle::Lower => j..self.n,
-                Triangle::Upper => 0..j + 1,
-                _ => 0..self.n,
-            };
-            if let Some(i) = rows.find(|&i| !self.at(i, j).is_finite()) {
+            if let Some(i) = self.stored_rows(j).find(|&i| !self.at(i, j).is_finite()) {
                 return Err(not_finite(i, j, self.at(i, j)));
             }
         }
         Ok(())
     }
 
-    pub fn require_symmetric(self, tolerance: f64) -> Result<(), Error> {
-        if self.triangle != Triangle::Full {
-            return Ok(());
-        }
-        let mut sizes = vec![0.0f64; self.n];
-        for j in 0..self.n {
-            let column = &self.values[j * self.lda..][..self.n];
-            sizes.iter_mut().zip(column).for_each(|(size, entry)| *size = size.max(entry.abs()));
-        }
-        sizes.iter_mut().for_each(|size| *size = size.sqrt());
-        let mut asymmetry = Asymmetry::default();
+    pub fn require_symmetric(self, leeway: Leeway) -> Result<(), Error> {
+        if self.triangle == Triangle::Full { require_symmetric(&self, (self.n, 0), leeway) } else { Ok(()) }
+    }
+}
+
+impl MirrorPairs for Array<'_> {
+    fn for_each_pair(&self, mut visit: impl FnMut(usize, usize, [f64; 2])) {
         for first in (0..self.n).step_by(TILE) {
             for i in first..self.n {
-                (first..i.min(first + TILE)).for_each(|j| asymmetry.offer(i, j, self.pair(i, j), &sizes));
+                (first..(i + 1).min(first + TILE)).for_each(|j| visit(i, j, [self.at(i, j), self.at(j, i)]));
             }
         }
-        asymmetry.check(tolerance, 0)
     }
 }

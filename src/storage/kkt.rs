@@ -30,6 +30,13 @@ pub(crate) struct KktEntries {
 }
 
 impl KktEntries {
+    /// Bounds below and above ‖H‖₂: its largest entry, and the sum of them all.
+    pub fn hessian_norms(&self) -> (f64, f64) {
+        let couplings = &self.couplings[..self.start[self.n] as usize];
+        let sizes = couplings.iter().chain(&self.diagonal[..self.n]).map(|entry| entry.abs());
+        (sizes.clone().fold(0.0, f64::max), 2.0 * sizes.sum::<f64>())
+    }
+
     /// The rows of K.
     pub fn size(&self) -> usize {
         self.diagonal.len()
@@ -40,6 +47,29 @@ impl KktEntries {
     pub fn column<'a>(&'a self, j: usize, values: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + 'a {
         let slots = self.start[j] as usize..self.start[j + 1] as usize;
         self.row[slots.clone()].iter().map(|&i| i as usize).zip(values[slots].iter().copied())
+    }
+
+    /// A lower bound on ‖H‖₂ that is seldom far off, unlike the largest entry of a dense matrix: a few steps of
+    /// the power method, from the row of the largest diagonal entry.
+    pub fn hessian_norm_estimate(&self) -> Result<f64, Error> {
+        const STEPS: usize = 4;
+        let (n, mut norm) = (self.n, self.hessian_norms().0);
+        let (mut x, mut y) = (memory::zeros::<f64>(n, "a norm")?, memory::zeros::<f64>(n, "a norm")?);
+        let start = (0..n).max_by(|&i, &j| self.diagonal[i].abs().total_cmp(&self.diagonal[j].abs()));
+        start.into_iter().for_each(|row| x[row] = 1.0);
+        for _ in 0..STEPS {
+            (0..n).for_each(|i| y[i] = self.diagonal[i] / norm * x[i]);
+            for (j, (i, value)) in
+                (0..n).flat_map(|j| self.column(j, &self.couplings).map(move |entry| (j, entry)))
+            {
+                (y[i], y[j]) = (y[i] + value / norm * x[j], y[j] + value / norm * x[i]);
+            }
+            let length = y.iter().map(|y| y * y).sum::<f64>().sqrt();
+            // 0.99 covers the rounding, and `max` passes over the NaN of a zero matrix.
+            norm = norm.max(0.99 * length * norm).min(f64::MAX);
+            x.iter_mut().zip(&y).for_each(|(x, y)| *x = y / length);
+        }
+        Ok(norm)
     }
 
     /// Replaces all entries, and returns whether their positions are the same as before.

@@ -53,7 +53,6 @@ fn each_format_is_read_rightly_or_refused_by_name() {
         let (file, special, scipy) =
             (row.stem + ".mtx", &row.columns["special"], &row.columns["scipy_mmread"]);
         let causes = [
-            ("complex", "is complex"),
             ("skew", "is skew-symmetric"),
             ("vector", "holds a vector"),
             ("non-square", "is not square"),

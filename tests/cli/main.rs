@@ -6,6 +6,7 @@ mod containers;
 mod corpus;
 mod dialects;
 mod flags;
+mod numbers;
 mod output;
 mod refusals;
 mod support;

@@ -34,8 +34,8 @@ fn printed_bounds_are_rounded_outward() {
     };
     assert_eq!(last_number("-1.239"), -1.23);
     assert_eq!(last_number("-9.999e-20"), -9.99e-20);
-    assert_eq!(last_number("1.239"), 1.23);
-    assert_eq!(last_number("9.999e200"), 9.99e200);
+    assert_eq!(last_number("1.231"), 1.24);
+    assert_eq!(last_number("9.991e200"), 1e201);
 }
 
 #[test]
@@ -55,7 +55,8 @@ fn json_has_every_key_and_null_for_what_is_absent() {
     for ran in [&definite, &indefinite] {
         assert!(ran.json().as_object().unwrap().keys().eq(keys.split(' ')));
     }
-    assert!(definite.json()["upper_bound"].is_null() && indefinite.json()["shift"].is_null());
+    let loose = pdcert(&["check", DEFINITE, "--json", "--bound-accuracy", "0"]);
+    assert!(loose.json()["upper_bound"].is_null() && indefinite.json()["shift"].is_null());
     assert!(definite.number("lower_bound") > 0.0 && indefinite.number("upper_bound") < 0.0);
 }
 

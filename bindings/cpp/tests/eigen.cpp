@@ -157,9 +157,42 @@ void correction() {
     EXPECT(solver.run(h, j).is_definite() && solver.find_inertia(h).inertia.value().negative == 1);
 }
 
+void views_and_types() {
+    Solver solver(2);
+    solver.set_bound_accuracy(1e-6);
+    const auto has_least = [](const Result& r, double least) {
+        return r.lower_bound <= least && least <= r.upper_bound && r.upper_bound - r.lower_bound < 1e-5;
+    };
+    RowDense a(2, 2);
+    a << 2, 1, 3, 2;
+    const Sparse s = a.sparseView();
+    EXPECT(has_least(solver.run(a.selfadjointView<Eigen::Lower>()), -1));
+    EXPECT(has_least(solver.run(a.selfadjointView<Eigen::Upper>()), 1));
+    EXPECT(has_least(solver.run(s.selfadjointView<Eigen::Lower>()), -1));
+    EXPECT(has_least(solver.run(s.selfadjointView<Eigen::Upper>()), 1));
+    EXPECT(has_least(solver.run(Eigen::Vector2d(3, -4).asDiagonal()), -4));
+    Sparse padded = s;
+    padded.coeffRef(0, 1) = 0;
+    EXPECT(has_least(solver.run(padded, Triangle::lower), -1));
+    EXPECT_ERROR(not_symmetric, "symmetrize", solver.run(a));
+    solver.set_symmetrize(true);
+    EXPECT(solver.run(a).verdict == Verdict::semidefinite);
+
+    using Complex = std::complex<float>;
+    Eigen::Matrix<Complex, 2, 2, Eigen::RowMajor> h;
+    h << 1, Complex(0, 2), Complex(0, -2), 1;
+    const Result found = solver.run(h);
+    const Eigen::Vector2cd v(found.complex_witness.at(0), found.complex_witness.at(1));
+    EXPECT(found.witness.empty() && std::abs(v.dot(h.cast<std::complex<double>>() * v) + 1.0) < 1e-5);
+
+    const Limit limit = solver.find_limit(Eigen::Vector2d(4, 4).asDiagonal(), h).limit.value();
+    EXPECT(limit.low <= 4 && 4 <= limit.high && limit.high - limit.low < 1e-5);
+}
+
 }  // namespace
 
 int main() {
+    views_and_types();
     correction();
     callbacks();
     dense_input();

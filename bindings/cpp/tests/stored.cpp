@@ -121,9 +121,25 @@ void refusals() {
     EXPECT(Solver(0).run(Matrix::dense(0, {nullptr, 0})).is_definite());
 }
 
+void other_scalars() {
+    // The lower triangle of [1 -2i; 2i 1], and of its real counterpart.
+    const std::vector<std::complex<double>> z{1, {0, 2}, 1, 0};
+    const std::vector<float> x{1, 2, 1};
+    const std::vector<int> starts{0, 2, 3}, rows{0, 1, 1}, columns{0, 0, 1};
+    Solver solver(2);
+    EXPECT(repairs(solver.find_shift(Matrix::band(2, 1, z, 2, Triangle::lower)), 1));
+    EXPECT(repairs(solver.find_shift(Matrix::csc(2, starts, rows, z, Triangle::lower)), 1));
+    EXPECT(repairs(solver.find_shift(Matrix::coo(2, rows, columns, x, Triangle::lower)), 1));
+    const std::vector<float> stack{2, 1, 1, 2, 1, 2, 2, 1};
+    const auto found = solver.run_stack(stack, Triangle::full, true);
+    EXPECT(found.size() == 2 && found[0].verdict == PDCERT_POSITIVE_DEFINITE && found[1].shift > 1);
+    EXPECT_ERROR(argument, "whole matrices", solver.run_stack(x));
+}
+
 }  // namespace
 
 int main() {
+    other_scalars();
     dense_and_band();
     sparse<int>();
     sparse<long long>();

@@ -18,7 +18,8 @@ from ._ipopt import ipopt_options
 from ._library import version as _version
 from ._options import Options, Progress
 from ._result import Evidence, Inertia, Method, Result, Verdict
-from ._solver import Solver, check, find_shift, inertia
+from ._solver import Solver, check, find_limit, find_shift, inertia
+from ._stack import Results
 
 __version__: str = _version()
 
@@ -35,10 +36,12 @@ __all__ = [
     "Options",
     "Progress",
     "Result",
+    "Results",
     "SingularShift",
     "Solver",
     "Verdict",
     "check",
+    "find_limit",
     "find_shift",
     "inertia",
     "ipopt_options",

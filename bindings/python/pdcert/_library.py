@@ -30,7 +30,7 @@ lib: Any = ffi.dlopen(str(_FOLDER / f"libpdcert{_SUFFIX}"))
 # cffi parses a type's name on first use, under a lock that a Ctrl-C at that moment can leave held for good.
 for _type in ("apply_fn", "solve_fn", "monitor_fn", "sum_fn", "solver **", "matrix **"):
     ffi.typeof(f"pdcert_{_type}")
-for _type in ("double *", "int32_t *", "int64_t *"):
+for _type in ("void *", "char *", "double *", "int32_t *", "int64_t *"):
     ffi.typeof(_type)
 
 

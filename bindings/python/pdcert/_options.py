@@ -45,6 +45,10 @@ class Options(TypedDict, total=False):
     """What a new shift costs, in solves. Default 5."""
     shift_factor: float
     """The factor by which a shift may exceed the least one. Default 2."""
+    bound_accuracy: float
+    """Brings the bounds on the least eigenvalue within this share of it. Default 0, which asks for nothing."""
+    symmetrize: bool
+    """Decides (A + A')/2 of any square stored matrix. Default False."""
     threads: int
     """Threads for pdcert's own work; 0 means all cores. Default 1."""
     require_proof: bool
@@ -80,6 +84,8 @@ _SETTERS: dict[str, Callable[[Pointer, Any], int]] = {
     "max_steps": lib.pdcert_set_max_steps,
     "shift_cost": lib.pdcert_set_shift_cost,
     "shift_factor": lib.pdcert_set_shift_factor,
+    "bound_accuracy": lib.pdcert_set_bound_accuracy,
+    "symmetrize": lambda solver, flag: lib.pdcert_set_symmetrize(solver, bool(flag)),
     "threads": lib.pdcert_set_threads,
     "require_proof": lambda solver, required: lib.pdcert_set_require_proof(solver, bool(required)),
 }

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arrays import Floats, address
+from ._arrays import Numbers, address
 from ._errors import require_ok
 from ._library import Pointer, lib, text
 
@@ -41,13 +41,13 @@ class Method(StrEnum):
     CHOLESKY = "cholesky"
 
 
-_VERDICTS = {
+VERDICTS = {
     lib.PDCERT_UNDECIDED: Verdict.UNDECIDED,
     lib.PDCERT_POSITIVE_DEFINITE: Verdict.POSITIVE_DEFINITE,
     lib.PDCERT_SEMIDEFINITE: Verdict.SEMIDEFINITE,
     lib.PDCERT_INDEFINITE: Verdict.INDEFINITE,
 }
-_EVIDENCE = {
+EVIDENCE = {
     lib.PDCERT_EVIDENCE_NONE: Evidence.NONE,
     lib.PDCERT_EVIDENCE_PROBABILISTIC: Evidence.PROBABILISTIC,
     lib.PDCERT_EVIDENCE_CHECKED: Evidence.CHECKED,
@@ -83,8 +83,8 @@ class Result:
     """On the least eigenvalue; -inf if none is known."""
     upper_bound: float
     """The witness's v'Av; inf if there is no witness."""
-    witness: Floats | None
-    """A unit vector of negative or near-zero curvature."""
+    witness: Numbers | None
+    """A unit vector of negative or near-zero curvature, or of nearly the least after a bound accuracy."""
     shift: float | None
     """Makes A + shift I definite: 0 if A is definite, and None if none was sought or found."""
     matvecs: int
@@ -99,6 +99,8 @@ class Result:
     """What the shift and the lower bound rest on."""
     reason: str | None = None
     """Why the run is undecided or has not found the shift that it sought, and what would help."""
+    limit: tuple[float, float] | None = None
+    """The two ends that `find_limit` has found; None after any other run."""
 
     @property
     def is_definite(self) -> bool:
@@ -113,6 +115,8 @@ class Result:
             f"{self.verdict} ({self.evidence})" if self.evidence is not Evidence.NONE else f"{self.verdict}",
             f"least eigenvalue in [{self.lower_bound:.6g}, {self.upper_bound:.6g}]",
         ]
+        if self.limit:
+            parts[1] = f"limit in [{self.limit[0]:.6g}, {self.limit[1]:.6g}]"
         if self.inertia:
             parts[1] = f"inertia {tuple(self.inertia)}"
         if self.shift:
@@ -130,24 +134,58 @@ def read_inertia(solver: Pointer) -> Inertia:
     return Inertia(*counts.tolist())
 
 
-def read_result(solver: Pointer, n: int) -> Result:
-    upper_bound, shift = lib.pdcert_get_upper_bound(solver), lib.pdcert_get_shift(solver)
+def read_limit(solver: Pointer) -> tuple[float, float]:
+    ends = np.zeros(2)
+    require_ok(lib.pdcert_get_limit(solver, address(ends), address(ends) + 1))
+    return float(ends[0]), float(ends[1])
+
+
+GETTERS = {
+    "verdict": lib.pdcert_get_verdict,
+    "evidence": lib.pdcert_get_evidence,
+    "shift_evidence": lib.pdcert_get_shift_evidence,
+    "method": lib.pdcert_get_method,
+    "lower_bound": lib.pdcert_get_lower_bound,
+    "upper_bound": lib.pdcert_get_upper_bound,
+    "shift": lib.pdcert_get_shift,
+    "matvecs": lib.pdcert_get_matvec_count,
+    "solves": lib.pdcert_get_solve_count,
+    "shifts": lib.pdcert_get_shift_count,
+    "seed": lib.pdcert_get_seed,
+}
+_ENUMS: dict[str, Any] = {
+    "verdict": VERDICTS,
+    "evidence": EVIDENCE,
+    "shift_evidence": EVIDENCE,
+    "method": _METHODS,
+}
+
+
+def as_result(
+    record: tuple[Any, ...], witness: Numbers | None, reason: str | None, dtype: np.dtype[Any]
+) -> Result:
+    """`record` has what `GETTERS` gave. The witness takes the matrix's `dtype` if that loses nothing."""
+    fields = dict(zip(GETTERS, record, strict=True))
+    fields |= {name: known[fields[name]] for name, known in _ENUMS.items()}
+    fields["shift"] = None if math.isnan(fields["shift"]) else fields["shift"]
+    if witness is not None and witness.dtype != dtype:
+        with np.errstate(under="ignore"):
+            narrow = witness.astype(dtype)
+        witness = narrow if np.array_equal(narrow, witness) else witness
+    return Result(**fields, witness=witness, reason=reason)
+
+
+def read_result(solver: Pointer, n: int, dtype: np.dtype[Any]) -> Result:
     witness = None
-    if math.isfinite(upper_bound):
-        witness = np.empty(n)
-        require_ok(lib.pdcert_get_witness(solver, n, address(witness)))
-    return Result(
-        verdict=_VERDICTS[lib.pdcert_get_verdict(solver)],
-        evidence=_EVIDENCE[lib.pdcert_get_evidence(solver)],
-        method=_METHODS[lib.pdcert_get_method(solver)],
-        lower_bound=lib.pdcert_get_lower_bound(solver),
-        upper_bound=upper_bound,
-        witness=witness,
-        shift=None if math.isnan(shift) else shift,
-        matvecs=lib.pdcert_get_matvec_count(solver),
-        solves=lib.pdcert_get_solve_count(solver),
-        shifts=lib.pdcert_get_shift_count(solver),
-        seed=lib.pdcert_get_seed(solver),
-        shift_evidence=_EVIDENCE[lib.pdcert_get_shift_evidence(solver)],
-        reason=text(lib.pdcert_get_reason(solver)) or None,
+    if math.isfinite(lib.pdcert_get_upper_bound(solver)):
+        witness = np.empty(n, np.result_type(dtype, np.float64))
+        if dtype.kind == "c":
+            require_ok(lib.pdcert_get_witness_typed(solver, n, address(witness), lib.PDCERT_COMPLEX_DOUBLE))
+        else:
+            require_ok(lib.pdcert_get_witness(solver, n, address(witness)))
+    return as_result(
+        tuple(get(solver) for get in GETTERS.values()),
+        witness,
+        text(lib.pdcert_get_reason(solver)) or None,
+        dtype,
     )

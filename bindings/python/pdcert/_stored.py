@@ -1,19 +1,36 @@
 """A matrix handle that lasts, with its ordering and analysis, for as long as the pattern stays the same."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, address, as_diagonal, as_doubles
+from ._arrays import SCALAR_CODES, Floats, address, as_diagonal, as_doubles
 from ._errors import ArgumentError, require_ok
 from ._layout import Layout
 from ._library import Pointer, ffi, lib
 
 
-def _create(a: Layout) -> Pointer:
+def _create_typed(a: Layout, out: Pointer) -> Any:
+    (rows, n), values = a.shape, (address(a.values), SCALAR_CODES[a.values.dtype])
+    if a.form == "dense":
+        return lib.pdcert_matrix_dense_typed(n, *values, a.stride, a.triangle, out)
+    if a.form == "band":
+        return lib.pdcert_matrix_band_typed(n, rows - 1, *values, a.stride, a.triangle, out)
+    indices = *map(address, a.indices), 8 * a.indices[0].itemsize
+    if a.form == "csc":
+        return lib.pdcert_matrix_csc_typed(n, *indices, *values, 0, a.triangle, out)
+    return lib.pdcert_matrix_coo_typed(n, a.values.size, *indices, *values, 0, a.triangle, out)
+
+
+def create_matrix(a: Layout) -> Pointer:
+    """A handle that borrows the values of `a`."""
     (rows, n), values, out = a.shape, address(a.values), ffi.new("pdcert_matrix **")
     indices = [address(index) for index in a.indices]
     wide = any(index.dtype == np.int64 for index in a.indices)
-    if a.form == "dense":
+    if a.values.dtype != np.float64:
+        status = _create_typed(a, out)
+    elif a.form == "dense":
         status = lib.pdcert_matrix_dense(n, values, a.stride, a.triangle, out)
     elif a.form == "csc":
         create = lib.pdcert_matrix_csc_i64 if wide else lib.pdcert_matrix_csc_i32
@@ -90,7 +107,7 @@ class StoredMatrix:
             handle, a, kept_j = kept
         else:
             a = a.copy() if self._lasting and a.indices else a
-            handle = _create(a)
+            handle = create_matrix(a)
         if kept_j and j and _refill(kept_j, j):
             j = kept_j
         elif kept_j or j:
@@ -100,6 +117,11 @@ class StoredMatrix:
         require_ok(lib.pdcert_matrix_set_dual_diagonal(handle, borrowed))
         self._kept, self._dual_diagonal = (handle, a, j), c
         return handle
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """Of the last handle's values."""
+        return self._kept[1].values.dtype if self._kept else np.dtype(np.float64)
 
     def right_sides(self, b: ArrayLike) -> tuple[Pointer, Floats]:
         """The last handle, and a copy of `b` in which its system can be solved."""

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,23 @@ def test_harwell_boeing_and_tables(tmp_path):
         assert_holds(frame.to_string().encode(), a)
         for style in ({}, {"index": False}, {"header": False, "index": False}, {"sep": ";", "decimal": ","}):
             assert_holds(written(frame.to_csv, **style), a)
+
+
+@pytest.mark.skipif("PDCERT_CORPUS" not in os.environ, reason="PDCERT_CORPUS is unset")
+def test_the_files_of_bug_reports():
+    folder = Path(os.environ["PDCERT_CORPUS"], "users")
+    with np.load(folder / "dense.npz") as archive:
+        matrices = {
+            "dense.npz": archive["A"],
+            "labelled.csv": pd.read_csv(folder / "labelled.csv", index_col=0),
+        }
+    matrices["correlation.mtx"] = sp.coo_array(
+        scipy.io.mmread(folder / "correlation.mtx", spmatrix=False)
+    ).toarray()
+    for name, a in matrices.items():
+        report, least = json.loads(run((folder / name).read_bytes()).stdout), np.linalg.eigvalsh(a)[0]
+        assert report["verdict"] == ("indefinite" if name == "correlation.mtx" else "positive_definite")
+        assert (report["lower_bound"], report["upper_bound"]) == pytest.approx((least, least), rel=0.01)
 
 
 def workbook(file):

@@ -150,8 +150,7 @@ def truncated():
 
 
 REFUSALS = {
-    "complex": (DEFINITE + 0j, {}, TypeError, "complex128"),
-    "sparse complex": (sp.csr_array(DEFINITE + 0j), {}, TypeError, "complex128"),
+    "complex constraints": (DEFINITE, {"constraints": DEFINITE + 0j}, TypeError, "complex128"),
     "boolean": (np.eye(2, dtype=bool), {}, TypeError, "astype"),
     "text": ([["1"]], {}, TypeError, "real numbers"),
     "None": (None, {}, TypeError, "real numbers"),
@@ -160,7 +159,7 @@ REFUSALS = {
     "not square": (np.ones((2, 3)), {}, pdcert.ArgumentError, r"square.*\(2, 3\)"),
     "sparse, not square": (sp.csr_array((2, 3)), {}, pdcert.ArgumentError, "square"),
     "vector": (np.ones(4), {}, pdcert.ArgumentError, "2 dimensions"),
-    "stack": (np.ones((2, 2, 2)), {}, pdcert.ArgumentError, "2 dimensions"),
+    "stack": (np.ones((2, 2, 3)), {}, pdcert.ArgumentError, "square"),
     "long integer": (np.array([[2**53 + 1]]), {}, pdcert.ArgumentError, "9007199254740993"),
     "largest integer": (np.array([[2**64 - 1]], np.uint64), {}, pdcert.ArgumentError, "exactly"),
     "sparse long integer": (sp.csr_array([[2**63 - 1]]), {}, pdcert.ArgumentError, "exactly"),

@@ -18,7 +18,7 @@ import pdcert
 def analyses(monkeypatch):
     """Grows whenever a matrix handle is made or constrained anew, which drops its analysis."""
     calls = []
-    for name in ("_create", "_constrain"):
+    for name in ("create_matrix", "_constrain"):
         real = getattr(pdcert._stored, name)
         monkeypatch.setattr(pdcert._stored, name, lambda *args, real=real: calls.append(args) or real(*args))
     return calls

@@ -7,7 +7,7 @@ use pdcert::{Error, Method, Solver};
 
 const EXIT_STATUS: &str = "\
 Exit status:
-  0  positive definite; for shift, a shift was found
+  0  positive definite; for shift and limit, it was found
   1  semidefinite or indefinite
   2  bad input
   3  undecided";
@@ -43,6 +43,26 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Bracket the largest t for which A + t B is semidefinite, as for a buckling load
+    #[command(after_help = EXIT_STATUS)]
+    Limit {
+        /// A positive definite matrix
+        a: PathBuf,
+        /// A symmetric matrix of the same size
+        b: PathBuf,
+        #[command(flatten)]
+        options: Options,
+    },
+}
+
+/// A format's precision is the gap between 1 and its next number.
+fn parse_precision(text: &str) -> Result<f64, String> {
+    match text.to_lowercase().as_str() {
+        "half" => Ok(1.0 / 1024.0),
+        "single" => Ok(f32::EPSILON.into()),
+        "double" => Ok(f64::EPSILON),
+        number => number.parse().map_err(|_| "expected single, half, double or a number".into()),
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -75,6 +95,15 @@ pub struct Options {
     /// The relative size under which an eigenvalue counts as zero [default: 1e-13]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     tolerance: Option<f64>,
+    /// The relative error of the entries: single, half, double or a number; the tolerance and the shift follow it
+    #[arg(long, value_name = "P", allow_hyphen_values = true, value_parser = parse_precision)]
+    precision: Option<f64>,
+    /// Decide (A + A')/2, however far the two triangles differ
+    #[arg(long)]
+    symmetrize: bool,
+    /// Bracket the least eigenvalue, or the limit, to this share of its size [default: 0.01 where that is quick]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub bound_accuracy: Option<f64>,
     /// The greatest chance that a probabilistic verdict is wrong [default: 1e-6]
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
     failure_probability: Option<f64>,
@@ -97,9 +126,15 @@ pub struct Options {
 pub enum Goal {
     Verdict,
     Shift { factor: Option<f64> },
+    Limit,
 }
 
 impl Options {
+    /// Whether bounds may be tightened unasked. A forced method or a step limit says how much work is wanted.
+    pub fn leaves_bounds_open(&self) -> bool {
+        self.bound_accuracy.is_none() && self.max_steps.is_none() && matches!(self.method, MethodName::Auto)
+    }
+
     /// The bound on the chance that a probabilistic verdict is wrong.
     pub fn failure_probability(&self) -> f64 {
         self.failure_probability.unwrap_or(1e-6)
@@ -118,6 +153,9 @@ impl Options {
         solver.set_margin(self.margin)?;
         solver.set_failure_probability(self.failure_probability())?;
         solver.set_require_proof(self.require_proof);
+        solver.set_precision(self.precision.unwrap_or(0.0))?;
+        solver.set_symmetrize(self.symmetrize);
+        solver.set_bound_accuracy(self.bound_accuracy.unwrap_or(0.0))?;
         solver.set_seed(self.seed);
         solver.set_max_steps(self.max_steps.unwrap_or(0));
         solver.set_threads(self.threads.into());

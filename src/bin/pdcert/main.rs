@@ -1,11 +1,13 @@
-//! The command line: `pdcert check` and `pdcert shift`, on files.
+//! The command line: `pdcert check`, `pdcert shift` and `pdcert limit`, on files.
 
 mod args;
 mod input;
 mod job;
 mod progress;
+mod quick;
 mod read;
 mod report;
+mod values;
 mod witness;
 
 use std::io::{self, Write};
@@ -82,13 +84,18 @@ impl Failure {
 }
 
 fn main() -> ExitCode {
+    let mut direction = None;
     let (files, goal, options) = match Arguments::parse().command {
         Command::Check { files, options } => (files, Goal::Verdict, options),
         Command::Shift { file, shift_factor, options } => {
             (vec![file], Goal::Shift { factor: shift_factor }, options)
         }
+        Command::Limit { a, b, options } => {
+            direction = Some(b);
+            (vec![a], Goal::Limit, options)
+        }
     };
-    let job = match Job::new(&files, goal, options) {
+    let job = match Job::new(&files, direction, goal, options) {
         Ok(job) => job,
         Err(failure) => return failure.report().into(),
     };

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use num_complex::Complex64;
 use pdcert::{Evidence, Method, Outcome, Verdict};
 use serde_json::json;
 
 use crate::args::{Goal, Options};
 use crate::input;
 use crate::read::{Contents, printable};
+use crate::witness::Witness;
 
 /// The rows of a witness that are shown: this many at most, and no more once they hold this share.
 const MOST_ROWS: usize = 5;
@@ -21,6 +23,7 @@ pub struct Report<'a> {
     pub goal: Goal,
     pub options: &'a Options,
     pub outcome: &'a Outcome,
+    pub witness: Option<&'a Witness>,
 }
 
 impl Report<'_> {
@@ -33,7 +36,7 @@ impl Report<'_> {
             Verdict::Indefinite => "indefinite",
             Verdict::Undecided => "undecided",
         };
-        let rows = heaviest_rows(outcome.witness().unwrap_or_default());
+        let rows = heaviest_rows(self.witness);
         let rows: Vec<_> = rows.iter().map(|&(row, value)| self.row_json(row, value)).collect();
         let mut object = json!({
             "file": self.file.to_string_lossy(),
@@ -52,6 +55,9 @@ impl Report<'_> {
             "shift_evidence": evidence_name(outcome.shift_evidence()),
             "reason": outcome.reason(),
         });
+        if self.goal == Goal::Limit {
+            object["limit"] = json!(outcome.limit());
+        }
         if let Some(item) = &self.contents.item {
             object["item"] = json!(item);
         }
@@ -60,8 +66,11 @@ impl Report<'_> {
         object.to_string().chars().map(escape).collect::<String>() + "\n"
     }
 
-    fn row_json(&self, row: usize, value: f64) -> serde_json::Value {
-        let mut object = json!({"row": row, "value": value});
+    fn row_json(&self, row: usize, value: Complex64) -> serde_json::Value {
+        let mut object = json!({"row": row, "value": value.re});
+        if self.witness.is_some_and(|witness| witness.complex) {
+            object["imaginary"] = json!(value.im);
+        }
         if let Some(name) = self.contents.names.get(row - 1) {
             object["name"] = json!(name);
         }
@@ -79,12 +88,14 @@ impl Report<'_> {
         let mut text = format!("{}: {}\n", input::item_name(self.file, self.contents), self.sentence());
         let mut add = |label: &str, fact: String| text += &format!("  {label:<18}{fact}\n");
         add("evidence", self.evidence());
-        if let Some(bounds) = self.bounds() {
+        if let Some(limit) = self.outcome.limit() {
+            add("limit", self.limit(limit));
+        } else if let Some(bounds) = self.bounds() {
             add("least eigenvalue", bounds);
         }
-        let rows = heaviest_rows(self.outcome.witness().unwrap_or_default());
+        let rows = heaviest_rows(self.witness);
         if !rows.is_empty() {
-            let share = |(row, value): &(usize, f64)| match 100.0 * value * value {
+            let share = |(row, value): &(usize, Complex64)| match 100.0 * value.norm_sqr() {
                 ..0.5 => format!("{} (<1%)", self.row_name(*row)),
                 percent => format!("{} ({percent:.0}%)", self.row_name(*row)),
             };
@@ -92,7 +103,7 @@ impl Report<'_> {
         } else if self.options.witness.is_some() {
             add("witness", "none, so nothing was written".into());
         }
-        if self.goal != Goal::Verdict {
+        if matches!(self.goal, Goal::Shift { .. }) {
             // All its digits, as a rounded shift could be too small.
             add("shift", self.outcome.shift().map_or("none was found".into(), |shift| format!("{shift:?}")));
         }
@@ -143,8 +154,19 @@ impl Report<'_> {
         }
     }
 
+    fn limit(&self, (low, high): (f64, f64)) -> String {
+        self.interval(low, high).unwrap_or("infinite, as B is semidefinite".into())
+    }
+
     fn bounds(&self) -> Option<String> {
-        let (lower, upper) = (self.outcome.lower_bound(), self.outcome.upper_bound());
+        self.interval(self.outcome.lower_bound(), self.outcome.upper_bound())
+    }
+
+    fn interval(&self, lower: f64, upper: f64) -> Option<String> {
+        // Three digits, and more for an accuracy that they would hide.
+        let accuracy = self.options.bound_accuracy.filter(|&accuracy| accuracy > 0.0).unwrap_or(1.0);
+        let digits = (1.0 - accuracy.log10()).ceil().clamp(3.0, 17.0) as usize;
+        let outward = |bound, direction| outward(bound, direction, digits);
         match (lower.is_finite(), upper.is_finite()) {
             (true, true) => Some(format!("between {} and {}", outward(lower, -1.0), outward(upper, 1.0))),
             (true, false) => Some(format!("at least {}", outward(lower, -1.0))),
@@ -196,14 +218,14 @@ fn method_name(method: Method) -> &'static str {
     }
 }
 
-/// `bound` in three digits, rounded toward the sign of `direction` so that it is still a bound.
-fn outward(bound: f64, direction: f64) -> String {
-    let nearest = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
+/// `bound` in so many digits, rounded toward the sign of `direction` so that it is still a bound.
+fn outward(bound: f64, direction: f64, digits: usize) -> String {
+    let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     let mut rounded = nearest(bound);
-    // A thousandth is at most one unit of the third digit, so no three-digit number is skipped.
+    // A step is at most one unit of the last digit, so no such number is skipped.
     let mut moved = bound;
     while (rounded - bound) * direction < 0.0 {
-        moved += direction * bound.abs() * 1e-3;
+        moved += direction * bound.abs() * 0.1_f64.powi(digits as i32);
         rounded = nearest(moved);
         if moved == bound {
             rounded = bound;
@@ -213,10 +235,10 @@ fn outward(bound: f64, direction: f64) -> String {
 }
 
 /// The largest entries of a unit vector, with their rows counted from 1.
-fn heaviest_rows(witness: &[f64]) -> Vec<(usize, f64)> {
-    let mut heaviest: Vec<(usize, f64)> = Vec::new();
-    for (index, &value) in witness.iter().enumerate() {
-        let place = heaviest.partition_point(|(_, other)| other.abs() >= value.abs());
+fn heaviest_rows(witness: Option<&Witness>) -> Vec<(usize, Complex64)> {
+    let mut heaviest: Vec<(usize, Complex64)> = Vec::new();
+    for (index, &value) in witness.iter().flat_map(|witness| &witness.entries).enumerate() {
+        let place = heaviest.partition_point(|(_, other)| other.norm_sqr() >= value.norm_sqr());
         if place < MOST_ROWS {
             heaviest.insert(place, (index + 1, value));
             heaviest.truncate(MOST_ROWS);
@@ -225,7 +247,7 @@ fn heaviest_rows(witness: &[f64]) -> Vec<(usize, f64)> {
     let mut weight = 0.0;
     heaviest.retain(|(_, value)| {
         let needed = weight < ENOUGH_WEIGHT;
-        weight += value * value;
+        weight += value.norm_sqr();
         needed
     });
     heaviest

@@ -4,7 +4,21 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
+use pdcert::Outcome;
+
 use crate::input::is_standard_stream;
+
+pub struct Witness {
+    pub entries: Vec<Complex64>,
+    pub complex: bool,
+}
+
+impl Witness {
+    pub fn of(outcome: &Outcome) -> Option<Self> {
+        Some(Self { entries: outcome.complex_witness()?, complex: outcome.witness().is_none() })
+    }
+}
 
 pub enum Destination {
     StandardOutput,
@@ -45,7 +59,7 @@ impl Destination {
     }
 
     /// Writes `witness`, whose v'Av is `curvature`.
-    pub fn write(&self, witness: &[f64], curvature: f64) -> io::Result<()> {
+    pub fn write(&self, witness: &Witness, curvature: f64) -> io::Result<()> {
         match self {
             Self::StandardOutput => write_array(io::stdout().lock(), witness, curvature),
             Self::Stream(path) => write_array(File::create(path)?, witness, curvature),
@@ -84,13 +98,17 @@ fn same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Each number has the fewest digits that read back as the same double.
-fn write_array(out: impl Write, witness: &[f64], curvature: f64) -> io::Result<()> {
+fn write_array(out: impl Write, witness: &Witness, curvature: f64) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    writeln!(out, "%%MatrixMarket matrix array real general")?;
+    writeln!(
+        out,
+        "%%MatrixMarket matrix array {} general",
+        if witness.complex { "complex" } else { "real" }
+    )?;
     writeln!(out, "% A unit vector v from pdcert, with v'Av = {curvature:e}")?;
-    writeln!(out, "{} 1", witness.len())?;
-    for entry in witness {
-        writeln!(out, "{entry:e}")?;
+    writeln!(out, "{} 1", witness.entries.len())?;
+    for Complex64 { re, im } in &witness.entries {
+        if witness.complex { writeln!(out, "{re:e} {im:e}") } else { writeln!(out, "{re:e}") }?;
     }
     out.flush()
 }

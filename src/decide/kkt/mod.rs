@@ -8,7 +8,9 @@ mod route;
 mod scaled;
 mod shift;
 mod step;
+mod tighten;
 mod verdict;
 mod witness;
 
 pub(crate) use route::Kkt;
+pub(crate) use tighten::tighten;

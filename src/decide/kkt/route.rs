@@ -40,7 +40,7 @@ impl Kkt {
     ) -> Result<(), Error> {
         let (counter, n, options) = (self.counter.take(), matrix.sizes().0, run.options);
         let hessian =
-            |visit: &mut dyn FnMut(usize, usize, f64)| matrix.entries(values, options.tolerance, visit);
+            |visit: &mut dyn FnMut(usize, usize, f64)| matrix.entries(values, options.leeway(), visit);
         if self.matrix.entries.load((n, options.margin), hessian, constraints)? {
             self.counter = counter;
         }

@@ -111,18 +111,18 @@ pub(super) fn find_shift(driver: &mut KktDriver, verdict: Verdict) -> Step<bool>
     let factor = options.shift_factor.min(LARGEST_FACTOR);
     let mut aim = Aim { unit: Shift::Weighted(1.0, weights), factor, zero: None, limit: Resolution::LAST };
     let mut start = driver.run.last_shift;
+    let heaviest = weights.map_or(1.0, |weights| weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max));
+    let (tolerance, share) = (options.tolerance / heaviest, options.shift_reserve());
+    let reserve = if share > 0.0 { share * tolerance * entries.hessian_norm_estimate()? } else { 0.0 };
     if verdict == Verdict::Semidefinite {
         // The slack is also under 4τ in the caller's units, unless H is zero.
-        let largest = |values: &[f64]| values.iter().fold(0.0_f64, |most, value| most.max(value.abs()));
-        let couplings = &entries.couplings[..entries.start[entries.n] as usize];
-        let norm = largest(couplings).max(largest(&entries.diagonal[..entries.n]));
-        let most = 3.9 * options.tolerance * norm / weights.map_or(1.0, largest);
+        let most = (3.9 - share) * tolerance * entries.hessian_norms().0;
         aim.zero = Some((options.tolerance, if most > 0.0 { most } else { f64::INFINITY }));
         start = (most > 0.0).then_some(0.8 * most);
     }
     driver.started = false;
     let repair = find(driver, aim, start)?;
-    driver.run.finding.shift = repair.shift.is_finite().then_some(repair.shift);
+    driver.run.finding.shift = repair.shift.is_finite().then_some(repair.shift + reserve);
     if repair.shift.is_finite() {
         driver.run.finding.shift_evidence = Evidence::Proved;
     }
@@ -131,5 +131,5 @@ pub(super) fn find_shift(driver: &mut KktDriver, verdict: Verdict) -> Step<bool>
     if verdict == Verdict::Indefinite {
         found.record(driver)?;
     }
-    Ok(true)
+    Ok(reserve == 0.0)
 }

@@ -1,25 +1,26 @@
 //! Improves the witness by nonlinear conjugate gradients on the unscaled Rayleigh quotient.
 //!
-//! In the view with the repair δ, and with M = δ·D², the quotient yᵀSy / yᵀMy is 1 + λ/δ. So the
-//! scaling acts as a diagonal preconditioner, and no number is far from 1 at any scale of A.
+//! In the view with the repair δ, and with M = μ·D², the quotient yᵀSy / yᵀMy is (δ + λ)/μ. With μ = |δ|
+//! the scaling acts as a diagonal preconditioner, and no number is far from 1 at any scale of A.
 
 use super::driver::Driver;
+use super::facts::ViewFacts;
 use super::witness::offer_scaled;
 use crate::error::Step;
 use crate::operator::LinearOperator;
 
 /// The share of a random vector in the start, lest the witness be an eigenvector of the wrong block.
-const STIR: f64 = 0.25;
+pub(crate) const STIR: f64 = 0.25;
 
 /// The t that minimizes (a + 2bt + ct²) / (1 + 2et + ft²).
-fn best_step([a, b, c]: [f64; 3], [e, f]: [f64; 2]) -> f64 {
+pub(crate) fn best_step([a, b, c]: [f64; 3], [e, f]: [f64; 2]) -> f64 {
     let (square, linear, constant) = (c * e - b * f, c - a * f, b - a * e);
     let root = (linear * linear - 4.0 * square * constant).max(0.0).sqrt();
     if linear > 0.0 { -2.0 * constant / (linear + root) } else { (root - linear) / (2.0 * square) }
 }
 
 /// Takes up to `steps` steps in a screened view, preconditioned by its factor if it has one. It
-/// stops when two steps in a row lower a negative λ by less than the share `stall` of it, and
+/// stops when two steps in a row lower λ by less than the share `stall` of it, and
 /// returns whether it stopped for that reason.
 pub(crate) fn descend(driver: &mut Driver, steps: u64, stall: f64, stir: bool) -> Step<bool> {
     let steps = steps.min(driver.run.spare_steps().saturating_sub(2) / 2);
@@ -67,7 +68,11 @@ pub(crate) fn descend(driver: &mut Driver, steps: u64, stall: f64, stir: bool) -
             )?;
             let gain = quotient - curvature / new_weight;
             (quotient, weight, last_slope) = (curvature / new_weight, new_weight, slope);
-            stalls = if gain < stall * (1.0 - quotient).abs() { stalls + 1 } else { 0 };
+            stalls = if gain < stall * (driver.facts.repair / unit(driver) - quotient).abs() {
+                stalls + 1
+            } else {
+                0
+            };
             if stalls == 2 {
                 break;
             }
@@ -77,9 +82,15 @@ pub(crate) fn descend(driver: &mut Driver, steps: u64, stall: f64, stir: bool) -
     })
 }
 
+/// μ. Without a repair it is about the least diagonal entry.
+fn unit(driver: &Driver) -> f64 {
+    let ViewFacts { repair, largest_scale, .. } = driver.facts;
+    if repair == 0.0 { 1.0 / largest_scale / largest_scale } else { repair.abs() }
+}
+
 /// Sets the diagonal of M, and the start y.
 fn prepare_descent(driver: &mut Driver, [y, mass, noise, spare]: [&mut [f64]; 4], stir: bool) -> Step<()> {
-    let (repair, has_witness) = (driver.facts.repair, driver.run.finding.upper_bound < f64::INFINITY);
+    let (unit, has_witness) = (unit(driver), driver.run.finding.upper_bound < f64::INFINITY);
     driver.scales(mass);
     if has_witness {
         driver.run.space.local_pass([y], [driver.run.witness, mass], |_, [v, d]| ([v / d], []));
@@ -88,7 +99,7 @@ fn prepare_descent(driver: &mut Driver, [y, mass, noise, spare]: [&mut [f64]; 4]
     } else {
         y.fill(0.0);
     }
-    driver.run.space.local_pass([mass], [], move |[d], []| ([repair * d * d], []));
+    driver.run.space.local_pass([mass], [], move |[d], []| ([unit * d * d], []));
     if stir || !has_witness {
         let stream = driver.run.fresh_stream();
         let mut length = driver.run.space.gaussian(stream, noise)?;

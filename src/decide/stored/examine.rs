@@ -143,7 +143,7 @@ fn attempt(driver: &mut Driver, sigma: Option<f64>) -> Step<(f64, Attempt)> {
     let screened_norm = facts.norm_upper;
     let sigma = sigma.unwrap_or_else(|| {
         facts.norm_upper = screened_norm.min(forecast.norm);
-        let reachable = if facts.repair > 0.0 { facts.bounds.upper / 4.0 } else { f64::INFINITY };
+        let reachable = if facts.repair != 0.0 { facts.bounds.upper / 4.0 } else { f64::INFINITY };
         (HEADROOM * (forecast.error + facts.clear())).min(reachable)
     });
     driver.run.consult_monitor()?;

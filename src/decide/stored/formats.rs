@@ -4,6 +4,7 @@ use super::driver::Driver;
 use super::examine::decide;
 use super::forced::run_forced;
 use super::step;
+use super::tighten::tighten;
 use super::trials::find_shift;
 use crate::decide::step::Sides;
 use crate::error::Step;
@@ -11,11 +12,13 @@ use crate::factor::Factored;
 use crate::factor::band::BandFactors;
 use crate::factor::dense::{DenseFactors, DenseMemory};
 use crate::factor::sparse::{SparseFactors, SparseMemory};
+use crate::options::Leeway;
 use crate::outcome::Finding;
 use crate::run::{Goal, Run};
 use crate::storage::Visitor;
 use crate::storage::band::shape::Band;
 use crate::storage::dense::Array;
+use crate::storage::hermitian::Structure;
 use crate::storage::sparse::pattern::Pattern;
 use crate::storage::sparse::scaled::{ScaledEntries, ScaledSparse, Shortcut};
 use crate::storage::sparse::thin::ThinBand;
@@ -58,6 +61,25 @@ impl Stored {
         }
     }
 
+    pub fn structure(&self) -> Structure<'_> {
+        match self {
+            Self::Band(band) => Structure::Band(band),
+            Self::Dense(array, _) => Structure::Dense(*array),
+            Self::Sparse(sparse) => Structure::Sparse(&sparse.pattern),
+        }
+    }
+
+    /// The real matrix of twice the size that stands for a Hermitian one with this structure.
+    pub fn real_form(&self) -> Result<Self, Error> {
+        match self {
+            Self::Band(band) => band.doubled().map(Self::Band),
+            Self::Dense(array, _) => {
+                Ok(Self::Dense(Array::new(2 * array.n, 2 * array.n, array.triangle)?, Box::default()))
+            }
+            Self::Sparse(_) => Self::sparse(self.structure().real_pattern()?),
+        }
+    }
+
     /// Pursues `run.goal`. Returns the last factorization, if it is of the matrix that was found definite or repaired.
     pub fn run(&mut self, run: &mut Run, values: &[f64]) -> Step<Option<Factored>> {
         let shortcut = match (run.options.method, run.goal) {
@@ -91,12 +113,12 @@ impl Stored {
             Self::Dense(array, kept) => {
                 require_one_process(run, "dense")?;
                 let array = Array { values, ..*array };
-                let mut format = DenseFactors::new(run.space, array, run.options.tolerance, kept)?;
+                let mut format = DenseFactors::new(run.space, array, run.options.leeway(), kept)?;
                 return body(&mut Driver::new(run, &mut format));
             }
             Self::Sparse(sparse) => {
                 require_one_process(run, "sparse")?;
-                let values = Values::new(&sparse.pattern, values, run.options.tolerance, &mut sparse.merged)?;
+                let values = Values::new(&sparse.pattern, values, run.options.leeway(), &mut sparse.merged)?;
                 let Some(thin) = sparse.thin.as_mut().filter(|_| values.accuracy == Accuracy::Exact) else {
                     let matrix = ScaledSparse::new(values, &mut sparse.entries, shortcut);
                     return body(&mut Driver::new(
@@ -114,11 +136,11 @@ impl Stored {
 
     /// Checks the values as `run` does, and visits each entry of one triangle, with duplicates summed. A dense
     /// or band array's zeros are left out.
-    pub fn entries(&mut self, values: &[f64], tolerance: f64, visit: Visitor) -> Result<Accuracy, Error> {
+    pub fn entries(&mut self, values: &[f64], leeway: Leeway, visit: Visitor) -> Result<Accuracy, Error> {
         match self {
             Self::Band(band) => band.nonzeros(values, visit).map(|()| Accuracy::Exact),
-            Self::Dense(array, _) => Array { values, ..*array }.entries(tolerance, visit),
-            Self::Sparse(sparse) => Values::new(&sparse.pattern, values, tolerance, &mut sparse.merged)
+            Self::Dense(array, _) => Array { values, ..*array }.entries(leeway, visit),
+            Self::Sparse(sparse) => Values::new(&sparse.pattern, values, leeway, &mut sparse.merged)
                 .map(|values| values.entries(visit)),
         }
     }
@@ -130,9 +152,12 @@ fn pursue(driver: &mut Driver) -> Step<Option<Factored>> {
         return Ok(None);
     }
     match (driver.run.options.method, driver.run.goal) {
-        (Method::Bisection | Method::Ladder, _) => return run_forced(driver).map(|()| None),
+        (Method::Bisection | Method::Ladder, _) => {
+            return run_forced(driver).and_then(|()| tighten(driver)).map(|()| None);
+        }
         (_, Goal::Verdict) => decide(driver)?,
         (_, Goal::Shift) => find_shift(driver)?,
     }
+    tighten(driver)?;
     Ok(driver.facts.factor.filter(|_| driver.run.finding.shift == Some(driver.facts.repair)))
 }

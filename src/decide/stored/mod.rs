@@ -12,7 +12,9 @@ mod iterate;
 mod route;
 mod screen;
 mod step;
+mod tighten;
 mod trials;
 mod witness;
 
+pub(crate) use descent::{STIR, best_step};
 pub(crate) use formats::{Stored, require_one_process};

@@ -29,8 +29,9 @@ pub(crate) fn screen(driver: &mut Driver, screening: Screening) -> Step<()> {
         }
         if structural {
             // If the vector is not negative, its entries are too far apart for doubles.
-            driver.facts.structurally_indefinite = driver.negative;
-            return if driver.negative { Ok(()) } else { Err(Reason::RANGE.into()) };
+            // Under a negative repair, the minor only shows that a level is too high.
+            driver.facts.structurally_indefinite = driver.negative || driver.facts.repair < 0.0;
+            return if driver.facts.structurally_indefinite { Ok(()) } else { Err(Reason::RANGE.into()) };
         }
         if driver.facts.verdict().is_some() {
             return Ok(());

@@ -16,7 +16,7 @@ const LARGEST_FACTOR: f64 = 16.0;
 /// A definite shift that is this many times too large says nothing of δ*, nor does its factor.
 const FAR: f64 = 1e3;
 /// The steps of one descent.
-const DESCENT_STEPS: u64 = 16;
+pub(super) const DESCENT_STEPS: u64 = 16;
 
 struct Trials<'d, 'a, 'r> {
     driver: &'d mut Driver<'a, 'r>,
@@ -56,8 +56,11 @@ pub(crate) fn find_shift(driver: &mut Driver) -> Step<()> {
         }
         Verdict::Indefinite => {}
     }
-    let found = (Some(search(&mut trials)?.sufficient), trials.evidence);
-    (driver.run.finding.shift, driver.run.finding.shift_evidence) = found;
+    let (mut shift, evidence) = (search(&mut trials)?.sufficient, trials.evidence);
+    if driver.run.options.shift_reserve() > 0.0 {
+        shift += driver.run.options.shift_reserve() * unscaled_tolerance(driver)?;
+    }
+    (driver.run.finding.shift, driver.run.finding.shift_evidence) = (Some(shift), evidence);
     Ok(())
 }
 
@@ -137,7 +140,7 @@ fn polish(driver: &mut Driver) -> Step<bool> {
 }
 
 /// Improves the witness with no factorization, rescaling for as long as that finds much more.
-fn explore(driver: &mut Driver) -> Step<()> {
+pub(super) fn explore(driver: &mut Driver) -> Step<()> {
     let mut descents = 0;
     for _ in 0..MOST_TRIALS {
         let needed = least_needed(driver);
@@ -159,8 +162,13 @@ fn explore(driver: &mut Driver) -> Step<()> {
     Ok(())
 }
 
-/// Nearly 4τ, from a lower bound on the norm of the unscaled matrix.
+/// Nearly 4τ, less what is kept back for a stated precision.
 fn slack(driver: &mut Driver) -> Step<f64> {
+    Ok((3.9 - driver.run.options.shift_reserve()) * unscaled_tolerance(driver)?)
+}
+
+/// At most τ, from a lower bound on the norm of the unscaled matrix.
+pub(super) fn unscaled_tolerance(driver: &mut Driver) -> Step<f64> {
     driver.select(0.0, 0.0)?;
     let screening = driver.screen()?;
     let norm = driver.with_vectors(|driver, [weights]| {
@@ -177,5 +185,5 @@ fn slack(driver: &mut Driver) -> Step<f64> {
         let reached = power_method(driver, Some(weights), 4, f64::INFINITY, 4)?;
         Ok(diagonal.max(reached / least / least).min(f64::MAX))
     })?;
-    Ok(3.9 * driver.run.options.tolerance * norm.max(least_needed(driver)))
+    Ok(driver.run.options.tolerance * norm.max(least_needed(driver)))
 }

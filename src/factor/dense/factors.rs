@@ -12,6 +12,7 @@ use crate::factor::{Attempt, Cholesky, Factored, FailedPivot, Forecast, ShiftedL
 use crate::kernel::exact::ExactSum;
 use crate::kernel::slices::{add_multiple, all_finite, dot};
 use crate::kernel::{Space, memory, vectorized};
+use crate::options::Leeway;
 use crate::storage::balance::Balance;
 use crate::storage::dense::Array;
 use crate::storage::screening::Screening;
@@ -36,7 +37,7 @@ pub(crate) struct DenseFactors<'a> {
     pub factor: &'a mut Factor,
     spare: &'a mut [f64],
     screened: &'a mut (f64, f64),
-    tolerance: f64,
+    leeway: Leeway,
     /// The largest difference between mirror entries of S, within what is allowed.
     asymmetry: f64,
     /// Whether the factor's blocks still hold S.
@@ -48,7 +49,7 @@ pub(crate) struct DenseFactors<'a> {
 }
 
 impl<'a> DenseFactors<'a> {
-    pub fn new(space: &mut Space, array: Array<'a>, tolerance: f64, kept: &'a mut DenseMemory) -> Step<Self> {
+    pub fn new(space: &mut Space, array: Array<'a>, leeway: Leeway, kept: &'a mut DenseMemory) -> Step<Self> {
         let DenseMemory { balance, factor, spare, screened } = kept;
         space.reserve(&mut [spare])?;
         let factor = match factor {
@@ -61,7 +62,7 @@ impl<'a> DenseFactors<'a> {
             factor,
             spare,
             screened,
-            tolerance,
+            leeway,
             asymmetry: 0.0,
             loaded: false,
             norm: 0.0,
@@ -110,7 +111,7 @@ impl ScaledMatrix for DenseFactors<'_> {
             self.array.require_finite()?;
         }
         if asymmetry > 0.0 && self.asymmetry == 0.0 {
-            self.array.require_symmetric(self.tolerance)?;
+            self.array.require_symmetric(self.leeway)?;
         }
         (self.asymmetry, self.loaded, self.norm) = (asymmetry, true, screening.norm);
         *self.screened = (asymmetry, screening.norm);

@@ -141,8 +141,9 @@ pub(crate) fn bisection<'w>(
     if let Some(inverse) = inverse {
         // The cap binds only where constraints leave no null space.
         let mu_check = (0.5 / inverse).sqrt().min(mu_hat / 1.8);
-        // No eigenvalue lies within μ̌ of zero, so this one probe decides. A shift search needs more.
-        let risk = if a.question.goal == Goal::Shift { a.risk.share() } else { risk };
+        // No eigenvalue lies within μ̌ of zero, so this one probe decides. A shift or tight bounds need more.
+        let risk =
+            if a.question.goal == Goal::Shift || a.wants_tight_bounds() { a.risk.share() } else { risk };
         if !bisection.bisect(a, Target { level: 0.0, gap: mu_check }, -resolution / 4.0, risk)? {
             a.raise_lower(mu_check - bisection.solve_error);
         }

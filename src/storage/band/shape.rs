@@ -35,6 +35,28 @@ impl Band {
         Ok(Self { rows: n, kd, ldab, lower, part, value_count: count as usize })
     }
 
+    pub fn triangle(&self) -> Triangle {
+        if self.lower { Triangle::Lower } else { Triangle::Upper }
+    }
+
+    /// Where the array holds entry (i, j) of its triangle.
+    pub fn place(&self, i: usize, j: usize) -> usize {
+        j * self.ldab + if self.lower { i - j } else { self.kd + i - j }
+    }
+
+    /// The row and the place of each entry in column j of a whole matrix.
+    pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, usize)> {
+        let rows =
+            if self.lower { j..self.rows.min(j + self.kd + 1) } else { j.saturating_sub(self.kd)..j + 1 };
+        rows.map(move |i| (i, self.place(i, j)))
+    }
+
+    /// The shape with a block of 2 by 2 for each entry.
+    pub fn doubled(&self) -> Result<Self, Error> {
+        let kd = 2 * self.kd.min(self.rows) + 1;
+        Self::new(2 * self.rows, kd, kd + 1, self.triangle(), false)
+    }
+
     fn entries<'a>(&self, values: &'a [f64], global_rows: u64) -> Entries<'a> {
         let width = (self.kd as u64).min(global_rows.saturating_sub(1)) as usize;
         if self.lower {

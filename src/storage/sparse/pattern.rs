@@ -187,6 +187,22 @@ impl Pattern {
         }
     }
 
+    /// Calls `visit` with the position and the number of each of the caller's entries in the slots of column j.
+    #[inline(always)]
+    pub fn for_each_given(&self, j: usize, mut visit: impl FnMut(usize, usize, usize)) {
+        for slot in self.slots(j) {
+            let i = self.row[slot] as usize;
+            match &self.sources {
+                None => visit(i, j, slot),
+                Some(sources) => {
+                    sources
+                        .of(slot)
+                        .for_each(|(k, above)| if above { visit(j, i, k) } else { visit(i, j, k) });
+                }
+            }
+        }
+    }
+
     /// The largest distance of an entry of column j from the diagonal.
     #[inline]
     pub fn reach(&self, j: usize) -> usize {

@@ -1,11 +1,13 @@
 //! The value of each slot: checked, with duplicates summed and mirror entries averaged.
 
-use super::pattern::{Pattern, Sources};
+use super::pattern::Pattern;
 use crate::kernel::exact::ExactSum;
 use crate::kernel::slices::all_finite;
 use crate::kernel::{memory, times_power_of_two, two_sum, vectorized};
+use crate::options::Leeway;
 use crate::storage::Visitor;
-use crate::storage::checks::{Asymmetry, not_finite};
+use crate::storage::checks::not_finite;
+use crate::storage::symmetry::{MirrorPairs, require_symmetric};
 use crate::storage::view::View;
 use crate::{Error, ErrorKind, Triangle};
 
@@ -56,7 +58,7 @@ impl<'a> Values<'a> {
     pub fn new(
         pattern: &'a Pattern,
         given: &'a [f64],
-        tolerance: f64,
+        leeway: Leeway,
         merged: &'a mut Vec<f64>,
     ) -> Result<Self, Error> {
         let given = &given[..pattern.given];
@@ -95,7 +97,7 @@ impl<'a> Values<'a> {
         }
         values.slots = merged;
         if uneven {
-            values.require_symmetric(sources, tolerance)?;
+            require_symmetric(&values, (pattern.n, pattern.base), leeway)?;
         }
         Ok(values)
     }
@@ -103,16 +105,7 @@ impl<'a> Values<'a> {
     /// Calls `visit` with each of the caller's entries in column j, at the position where it was given.
     #[inline(always)]
     fn for_each_given(self, j: usize, mut visit: impl FnMut(usize, usize, f64)) {
-        for slot in self.pattern.slots(j) {
-            let i = self.pattern.row[slot] as usize;
-            match &self.pattern.sources {
-                None => visit(i, j, self.given[slot]),
-                Some(sources) => sources.of(slot).for_each(|(k, above)| {
-                    let (i, j) = if above { (j, i) } else { (i, j) };
-                    visit(i, j, self.given[k]);
-                }),
-            }
-        }
+        self.pattern.for_each_given(j, |i, j, k| visit(i, j, self.given[k]));
     }
 
     fn first_not_finite(self) -> Error {
@@ -125,28 +118,6 @@ impl<'a> Values<'a> {
             });
         }
         found.expect("every entry is in a slot")
-    }
-
-    fn require_symmetric(self, sources: &Sources, tolerance: f64) -> Result<(), Error> {
-        let pattern = self.pattern;
-        let mut sizes = memory::zeros::<f64>(pattern.n, "the symmetry check")?;
-        for j in 0..pattern.n {
-            for slot in pattern.slots(j) {
-                for row in [pattern.row[slot] as usize, j] {
-                    sizes[row] = sizes[row].max(self.slots[slot].abs());
-                }
-            }
-        }
-        sizes.iter_mut().for_each(|size| *size = size.sqrt());
-        let mut asymmetry = Asymmetry::default();
-        pattern.for_each_coupling(|i, j, slot| {
-            let side = |above| {
-                let entries = sources.of(slot).filter(move |entry| entry.1 == above);
-                weighted_sum(entries.map(|(k, _)| self.given[k]), 1.0).0
-            };
-            asymmetry.offer(i, j, [side(false), side(true)], &sizes);
-        });
-        asymmetry.check(tolerance, pattern.base)
     }
 
     /// Entry j of the diagonal of A + shift·I. Duplicates are summed anew, since the shift may cancel
@@ -182,6 +153,21 @@ impl<'a> Values<'a> {
         let implied = self.pattern.triangle != Triangle::Full;
         for column in (0..v.len()).filter(|&column| v[column] != 0.0) {
             self.for_each_given(column, |i, j, value| sum.add(value, v[i], v[j], implied && i != j));
+        }
+    }
+}
+
+impl MirrorPairs for Values<'_> {
+    fn for_each_pair(&self, mut visit: impl FnMut(usize, usize, [f64; 2])) {
+        // Without sources, a full matrix is diagonal.
+        let Some(sources) = &self.pattern.sources else { return };
+        for (j, slot) in (0..self.pattern.n).flat_map(|j| self.pattern.slots(j).map(move |slot| (j, slot))) {
+            let side = |above| {
+                let entries = sources.of(slot).filter(move |entry| entry.1 == above);
+                weighted_sum(entries.map(|(k, _)| self.given[k]), 1.0).0
+            };
+            let i = self.pattern.row[slot] as usize;
+            visit(i, j, if i == j { [self.slots[slot]; 2] } else { [side(false), side(true)] });
         }
     }
 }

@@ -128,10 +128,10 @@ recursive subroutine find_shift_matrix(self, a, result, monitor, stat)
   call execute(self, result, stat, monitor, on_matrix=c_find_shift_matrix, matrix=a)
 end subroutine
 
-!> One run: on_operator with matvec, or on_matrix with matrix. It sets every callback anew, so that the
-!> library never calls one from an earlier run.
+!> One run: on_operator with matvec, on_matrix with matrix, or a limit along direction. It sets every
+!> callback anew, so that the library never calls one from an earlier run.
 recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, solve, preconditioner, m, &
-                             jacobian, transposed, on_matrix, matrix)
+                             jacobian, transposed, on_matrix, matrix, direction)
   class(pdcert_solver), intent(inout) :: self
   type(pdcert_result), intent(inout) :: result
   integer, intent(out), optional :: stat
@@ -141,7 +141,7 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   procedure(pdcert_solve_fn), optional :: solve
   integer, intent(in), optional :: m
   procedure(matrix_entry), optional :: on_matrix
-  type(pdcert_matrix), intent(in), optional :: matrix
+  type(pdcert_matrix), intent(in), optional :: matrix, direction
   type(callbacks), target :: given
   type(c_ptr) :: user
   integer(c_int32_t) :: status
@@ -170,7 +170,9 @@ recursive subroutine execute(self, result, stat, monitor, on_operator, matvec, s
   else if (status == PDCERT_OK) then
     status = c_set_constraints(self%handle, given%m, only_if(present(jacobian), c_funloc(call_jacobian)), user)
   end if
-  if (status == PDCERT_OK .and. present(matrix)) then
+  if (status == PDCERT_OK .and. present(direction)) then
+    status = c_find_limit_matrix(self%handle, matrix%handle, direction%handle)
+  else if (status == PDCERT_OK .and. present(matrix)) then
     status = on_matrix(self%handle, matrix%handle)
   else if (status == PDCERT_OK) then
     status = on_operator(self%handle, c_funloc(call_matvec), only_if(present(solve), c_funloc(call_solve)), user)
@@ -198,7 +200,11 @@ subroutine read_result(self, result, stat)
   if (is_finite(c_get_shift(self%handle))) result%shift = c_get_shift(self%handle)
   if (is_finite(result%upper_bound)) then
     allocate (result%witness(self%n))
-    call conclude(self, c_get_witness(self%handle, self%n, result%witness), stat)
+    ! Only a complex witness is refused as a real one.
+    if (c_get_witness(self%handle, self%n, result%witness) == PDCERT_OK) return
+    deallocate (result%witness)
+    allocate (result%complex_witness(self%n))
+    call conclude(self, c_get_witness_typed(self%handle, self%n, result%complex_witness, PDCERT_COMPLEX_DOUBLE), stat)
   end if
 end subroutine
 

@@ -20,7 +20,6 @@ pub struct Contents {
     /// One for each value, if the matrix is complex.
     pub imaginary: Option<Vec<f64>>,
     /// The file's numbers have single precision or less.
-    #[allow(dead_code)]
     pub single: bool,
     /// One for each row, or none.
     pub names: Vec<String>,

@@ -13,9 +13,11 @@ const LONGEST_LINE: usize = 1 << 20;
 const UNPACKED_BYTES: u64 = 64 << 20;
 const UNPACKED_BYTES_PER_ENTRY: u64 = 256;
 
-/// Characters that editors put in and do not show: the byte-order mark, the zero-width space, the
-/// no-break spaces, and the end-of-file mark of DOS.
-const INVISIBLE: [char; 5] = ['\u{feff}', '\u{200b}', '\u{a0}', '\u{202f}', '\u{1a}'];
+/// Characters that editors put in and do not show: the byte-order mark, the zero-width space and
+/// the no-break spaces.
+const INVISIBLE: [char; 4] = ['\u{feff}', '\u{200b}', '\u{a0}', '\u{202f}'];
+/// The end-of-file mark of DOS.
+const CONTROL_Z: u8 = 0x1a;
 
 pub struct Lines<R> {
     source: BufReader<R>,
@@ -111,7 +113,8 @@ impl<R: Read> Lines<R> {
             }
         }
         self.number += 1;
-        if !self.line.is_ascii() || self.line.last() == Some(&0x1a) {
+        while self.line.pop_if(|last| *last == CONTROL_Z).is_some() {}
+        if !self.line.is_ascii() {
             let text = String::from_utf8_lossy(&self.line);
             // A byte-order mark takes up no column.
             self.line = text

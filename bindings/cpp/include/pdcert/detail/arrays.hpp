@@ -2,6 +2,9 @@
 #ifndef PDCERT_DETAIL_ARRAYS_HPP
 #define PDCERT_DETAIL_ARRAYS_HPP
 
+#include <pdcert.h>
+
+#include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -72,6 +75,51 @@ public:
 private:
     const double* data_;
     std::size_t size_;
+};
+
+namespace detail {
+
+template <class T>
+constexpr pdcert_scalar scalar_code = std::is_same_v<T, double>                 ? PDCERT_DOUBLE
+                                      : std::is_same_v<T, float>                ? PDCERT_FLOAT
+                                      : std::is_same_v<T, std::complex<double>> ? PDCERT_COMPLEX_DOUBLE
+                                      : std::is_same_v<T, std::complex<float>>  ? PDCERT_COMPLEX_FLOAT
+                                                                                : -1;
+
+template <class T>
+constexpr bool is_scalar = scalar_code<T> >= 0;
+
+}  // namespace detail
+
+/// As Values, of double, float, or std::complex of either. A complex matrix is Hermitian.
+class TypedValues {
+public:
+    template <class T = double, std::enable_if_t<detail::is_scalar<T>, int> = 0>
+    TypedValues(const T* data, std::size_t size) noexcept
+        : data_(data), size_(size), width_(sizeof(T)), scalar_(detail::scalar_code<T>) {}
+
+    TypedValues(std::nullptr_t, std::size_t size) noexcept : TypedValues(Values(nullptr, size)) {}
+    TypedValues(Values values) noexcept : TypedValues(values.data(), values.size()) {}
+
+    template <class C, std::enable_if_t<detail::is_scalar<detail::Element<C>> && detail::is_contiguous<C> &&
+                                            !std::is_same_v<std::remove_const_t<C>, Values>, int> = 0>
+    TypedValues(C& values) : TypedValues(std::data(values), static_cast<std::size_t>(std::size(values))) {}
+
+    template <class C, class = detail::Element<const C>, std::enable_if_t<!std::is_same_v<C, Values>, int> = 0>
+    TypedValues(const C&& temporary) = delete;
+
+    const void* start() const noexcept { return data_; }
+    std::size_t size() const noexcept { return size_; }
+    std::size_t bytes() const noexcept { return size_ * width_; }
+    pdcert_scalar scalar() const noexcept { return scalar_; }
+
+    /// The same type and length at another place.
+    void move_to(const void* data) noexcept { data_ = data; }
+
+private:
+    const void* data_;
+    std::size_t size_, width_;
+    pdcert_scalar scalar_;
 };
 
 namespace detail {

@@ -18,25 +18,26 @@ public:
     /// Returns false if the handle must be told about `now` anew. With `may_copy`, values that have moved
     /// are from then on copied to one place, and `now` is pointed there.
     bool follow(Layout& now, bool may_copy) {
-        const Shape shape{now.format, now.rows, now.cols, now.stride, now.row.width, now.values.size()};
+        const Shape shape{now.format, now.rows, now.cols, now.stride, now.row.width, now.values.size(),
+                          now.values.scalar()};
         if (shape != shape_ || bytes(now.row) != row_ || bytes(now.col) != col_) {
             *this = {};
             shape_ = shape;
             row_ = bytes(now.row);
             col_ = bytes(now.col);
-            values_ = now.values.data();
+            values_ = now.values.start();
             return false;
         }
-        if (may_copy && now.values.data() != values_) {
-            copy_.resize(now.values.size());
-            std::copy_n(now.values.data(), copy_.size(), copy_.data());
-            now.values = copy_;
+        if (may_copy && now.values.start() != values_) {
+            copy_.resize(now.values.bytes() / sizeof(double) + 1);
+            if (now.values.size() > 0) std::memcpy(copy_.data(), now.values.start(), now.values.bytes());
+            now.values.move_to(copy_.data());
         }
-        return std::exchange(values_, now.values.data()) == now.values.data();
+        return std::exchange(values_, now.values.start()) == now.values.start();
     }
 
 private:
-    using Shape = std::tuple<Format, std::int64_t, std::int64_t, std::int64_t, std::size_t, std::size_t>;
+    using Shape = std::tuple<Format, std::int64_t, std::int64_t, std::int64_t, std::size_t, std::size_t, pdcert_scalar>;
 
     static std::string_view bytes(const IndexArray& indices) {
         return {static_cast<const char*>(indices.data), indices.size * indices.width};
@@ -44,7 +45,7 @@ private:
 
     std::optional<Shape> shape_;
     std::string row_, col_;
-    const double* values_ = nullptr;
+    const void* values_ = nullptr;
     std::vector<double> copy_;
 };
 
@@ -52,7 +53,7 @@ class MatrixCache {
 public:
     /// A handle for `a` on the null space of `j`, to be used while their arrays live.
     pdcert_matrix* get(Layout a, Triangle triangle, Layout j, std::vector<double> dual_diagonal) {
-        if (a.rows != a.cols) refuse("the matrix must be square, but is " + dimensions(a));
+        if (a.format != Format::band && a.rows != a.cols) refuse("the matrix must be square, but is " + dimensions(a));
         if (j.cols != a.cols) {
             refuse("the constraints are " + dimensions(j) + ", but the matrix is " + dimensions(a));
         }

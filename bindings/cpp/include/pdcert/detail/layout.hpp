@@ -27,7 +27,7 @@ struct Layout {
     /// Of the array: a band has kd + 1 rows.
     std::int64_t rows;
     std::int64_t cols;
-    Values values;
+    TypedValues values;
     /// Dense and band: the leading dimension.
     std::int64_t stride = 0;
     /// Sparse: `col` holds the column starts in CSC, and the columns in COO.
@@ -82,9 +82,22 @@ struct DestroyMatrix {
 };
 using MatrixHandle = std::unique_ptr<pdcert_matrix, DestroyMatrix>;
 
+inline pdcert_status create_typed(const Layout& a, pdcert_triangle t, pdcert_matrix** out) {
+    const void* values = a.values.start();
+    const pdcert_scalar scalar = a.values.scalar();
+    const std::int32_t bits = a.row.is_wide() ? 64 : 32;
+    if (a.format == Format::dense) return pdcert_matrix_dense_typed(a.cols, values, scalar, a.stride, t, out);
+    if (a.format == Format::band) return pdcert_matrix_band_typed(a.cols, a.rows - 1, values, scalar, a.stride, t, out);
+    if (a.format == Format::csc) {
+        return pdcert_matrix_csc_typed(a.cols, a.col.data, a.row.data, bits, values, scalar, a.base, t, out);
+    }
+    return pdcert_matrix_coo_typed(a.cols, a.entry_count(), a.row.data, a.col.data, bits, values, scalar, a.base, t, out);
+}
+
 inline pdcert_status create(const Layout& a, pdcert_triangle t, pdcert_matrix** out) {
+    if (a.values.scalar() != PDCERT_DOUBLE) return create_typed(a, t, out);
     const std::int64_t n = a.cols, nnz = a.entry_count();
-    const double* values = a.values.data();
+    const auto* values = static_cast<const double*>(a.values.start());
     if (a.format == Format::dense) return pdcert_matrix_dense(n, values, a.stride, t, out);
     if (a.format == Format::band) return pdcert_matrix_band(n, a.rows - 1, values, a.stride, t, out);
     if (a.format == Format::band_part) return pdcert_matrix_band_part(n, a.rows - 1, values, a.stride, t, out);
@@ -106,7 +119,8 @@ inline MatrixHandle make_matrix(const Layout& a, Triangle triangle) {
 inline void constrain(pdcert_matrix* a, const Layout& j) {
     check_lengths(j);
     const std::int64_t m = j.rows, nnz = j.entry_count();
-    const double* values = j.values.data();
+    if (j.values.scalar() != PDCERT_DOUBLE) refuse("constraints must hold doubles");
+    const auto* values = static_cast<const double*>(j.values.start());
     if (j.format == Format::dense) {
         check(pdcert_matrix_set_constraints_dense(a, m, values, j.stride));
     } else if (j.format == Format::csc && j.row.is_wide()) {

@@ -13,17 +13,17 @@ namespace pdcert {
 class Matrix {
 public:
     /// Column-major, with no gap between columns.
-    static Matrix dense(std::int64_t n, Values a, Triangle triangle = Triangle::full) {
+    static Matrix dense(std::int64_t n, TypedValues a, Triangle triangle = Triangle::full) {
         return dense(n, a, std::max<std::int64_t>(n, 1), triangle);
     }
 
     /// Column-major, as in LAPACK.
-    static Matrix dense(std::int64_t n, Values a, std::int64_t lda, Triangle triangle = Triangle::full) {
+    static Matrix dense(std::int64_t n, TypedValues a, std::int64_t lda, Triangle triangle = Triangle::full) {
         return Matrix({Format::dense, n, n, a, lda}, triangle);
     }
 
     /// kd off-diagonals on each side, stored as for LAPACK's dpbtrf.
-    static Matrix band(std::int64_t n, std::int64_t kd, Values ab, std::int64_t ldab, Triangle triangle) {
+    static Matrix band(std::int64_t n, std::int64_t kd, TypedValues ab, std::int64_t ldab, Triangle triangle) {
         return Matrix({Format::band, kd + 1, n, ab, ldab}, triangle);
     }
 
@@ -33,13 +33,13 @@ public:
     }
 
     /// Compressed sparse columns. CSR is CSC with the triangle swapped.
-    static Matrix csc(std::int64_t n, Indices col_start, Indices row, Values values,
+    static Matrix csc(std::int64_t n, Indices col_start, Indices row, TypedValues values,
                       Triangle triangle = Triangle::full, std::int32_t base = 0) {
         return Matrix({Format::csc, n, n, values, 0, row.array_, col_start.array_, base}, triangle);
     }
 
     /// Triplets in any order. Duplicates add up.
-    static Matrix coo(std::int64_t n, Indices row, Indices col, Values values,
+    static Matrix coo(std::int64_t n, Indices row, Indices col, TypedValues values,
                       Triangle triangle = Triangle::full, std::int32_t base = 0) {
         return Matrix({Format::coo, n, n, values, 0, row.array_, col.array_, base}, triangle);
     }

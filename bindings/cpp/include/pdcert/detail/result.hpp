@@ -4,6 +4,7 @@
 
 #include <pdcert.h>
 
+#include <complex>
 #include <cstdint>
 #include <cstring>
 #include <limits>
@@ -64,6 +65,12 @@ struct Inertia {
     std::int64_t zero = 0;
 };
 
+/// A + low B is definite, and A + t B is indefinite for t > high. Both are infinite if B is semidefinite.
+struct Limit {
+    double low = 0;
+    double high = 0;
+};
+
 /// The outcome of one run. It owns its data, and outlives the solver.
 struct Result {
     Verdict verdict = Verdict::undecided;
@@ -88,6 +95,10 @@ struct Result {
     Evidence shift_evidence = Evidence::none;
     /// Why the run is undecided or has no shift, and what would help; otherwise empty.
     std::string reason = {};
+    /// Stands in for `witness` if the matrix is complex.
+    std::vector<std::complex<double>> complex_witness = {};
+    /// Present after Solver::find_limit, unless A is undecided.
+    std::optional<Limit> limit = {};
 
     bool is_definite() const noexcept { return verdict == Verdict::positive_definite; }
 };
@@ -130,7 +141,12 @@ inline Result read_result(const pdcert_solver* solver, std::int64_t n) {
     result.upper_bound = pdcert_get_upper_bound(solver);
     if (is_finite(result.upper_bound)) {
         result.witness.resize(static_cast<std::size_t>(n));
-        check(pdcert_get_witness(solver, n, result.witness.data()));
+        // Only a complex witness is refused as a real one.
+        if (pdcert_get_witness(solver, n, result.witness.data()) != PDCERT_OK) {
+            result.witness = {};
+            result.complex_witness.resize(static_cast<std::size_t>(n));
+            check(pdcert_get_witness_typed(solver, n, result.complex_witness.data(), PDCERT_COMPLEX_DOUBLE));
+        }
     }
     if (const double shift = pdcert_get_shift(solver); is_finite(shift)) result.shift = shift;
     result.matvecs = pdcert_get_matvec_count(solver);

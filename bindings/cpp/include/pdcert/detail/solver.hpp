@@ -84,6 +84,29 @@ public:
         return counted(on_eigen(pdcert_find_inertia_matrix, a, triangle, detail::no_constraints(a.cols())));
     }
 
+    /// Decides the column-major n-by-n matrices that lie one after another in `stack`.
+    std::vector<pdcert_summary> run_stack(TypedValues stack, Triangle triangle = Triangle::full, bool find_shift = false) {
+        const auto each = static_cast<std::size_t>(idle().n * idle().n), count = each ? stack.size() / each : 0;
+        detail::require_length("a stack of whole matrices", stack.size(), static_cast<std::int64_t>(count * each));
+        std::vector<pdcert_summary> summaries(count);
+        execute(pdcert_run_stack, static_cast<std::int64_t>(count), stack.start(), stack.scalar(),
+                static_cast<pdcert_triangle>(triangle), find_shift ? 1 : 0, summaries.data(), nullptr);
+        return summaries;
+    }
+
+    /// Brackets the largest t >= 0 for which A + t B is semidefinite. A must be definite.
+    Result find_limit(Matrix& a, Matrix& b) { return on_pencil(a.handle_.get(), b.handle_.get()); }
+    Result find_limit(Matrix&& a, Matrix&& b) { return find_limit(a, b); }
+
+    template <class A, class B, detail::IfEigen<A, B> = 0>
+    Result find_limit(const A& a, const B& b, Triangle triangle = Triangle::full) {
+        if (a.rows() != a.cols() || b.rows() != b.cols()) detail::refuse("A and B must be square");
+        const Description<A> first(a, true, triangle);
+        const Description<B> second(b, true, triangle);
+        return on_pencil(detail::make_matrix(first.layout, first.triangle).get(),
+                         detail::make_matrix(second.layout, second.triangle).get());
+    }
+
     /// Solves in place with the matrix that the last run, which was on `a`, found definite or repaired. `b` has
     /// one or more consecutive columns of n entries, or of n + m with the multipliers last.
     void solve(Matrix& a, Span<double> b) { solve_in_place(a.handle_.get(), b); }
@@ -107,7 +130,7 @@ public:
         if constexpr (std::is_same_v<A, Matrix&>) {
             solve(a, columns);
         } else {
-            const Description<std::decay_t<A>> matrix(a, a.rows() == a.cols());
+            const Description<std::decay_t<A>> matrix(a, a.rows() == a.cols(), idle().last_triangle);
             solve_in_place(idle().cache.again(matrix.layout), columns);
         }
         return x;
@@ -131,6 +154,8 @@ public:
     void set_shift_cost(double solves) { set(pdcert_set_shift_cost, solves); }
     void set_shift_factor(double factor) { set(pdcert_set_shift_factor, factor); }
     void set_threads(std::int32_t threads) { set(pdcert_set_threads, threads); }
+    void set_symmetrize(bool symmetrize) { set(pdcert_set_symmetrize, symmetrize ? 1 : 0); }
+    void set_bound_accuracy(double accuracy) { set(pdcert_set_bound_accuracy, accuracy); }
     void set_require_proof(bool required) { set(pdcert_set_require_proof, required ? 1 : 0); }
     void set_preconditioner_definite(bool definite) { set(pdcert_set_preconditioner_definite, definite ? 1 : 0); }
 
@@ -195,6 +220,7 @@ private:
         bool running = false;
         /// n + m for the last run on a stored matrix.
         std::optional<std::int64_t> system_rows;
+        Triangle last_triangle = Triangle::full;
         Callbacks callbacks;
         detail::MatrixCache cache;
     };
@@ -238,6 +264,14 @@ private:
         return execute(entry, a);
     }
 
+    Result on_pencil(pdcert_matrix* a, pdcert_matrix* b) {
+        Result result = execute(pdcert_find_limit_matrix, a, b);
+        if (result.verdict == Verdict::undecided) return result;
+        Limit& limit = result.limit.emplace();
+        detail::check(pdcert_get_limit(idle().handle, &limit.low, &limit.high));
+        return result;
+    }
+
     Result counted(Result result) {
         if (result.verdict != Verdict::undecided) result.inertia = detail::read_inertia(idle().handle);
         return result;
@@ -265,14 +299,9 @@ private:
     template <class A>
     Result on_eigen(MatrixEntry entry, const A& a, Triangle triangle, const detail::Layout& constraints,
                     std::vector<double> dual_diagonal = {}) {
-        // By symmetry a row-major matrix can be read as its transpose, with the triangle swapped.
-        const Description<A> matrix(a, a.rows() == a.cols());
-        if (matrix.transposed && triangle == Triangle::lower) {
-            triangle = Triangle::upper;
-        } else if (matrix.transposed && triangle == Triangle::upper) {
-            triangle = Triangle::lower;
-        }
-        pdcert_matrix* handle = idle().cache.get(matrix.layout, triangle, constraints, std::move(dual_diagonal));
+        const Description<A> matrix(a, a.rows() == a.cols(), triangle);
+        idle().last_triangle = triangle;
+        pdcert_matrix* handle = idle().cache.get(matrix.layout, matrix.triangle, constraints, std::move(dual_diagonal));
         return on_matrix(entry, handle, constraints.rows);
     }
 

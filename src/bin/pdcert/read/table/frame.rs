@@ -75,7 +75,9 @@ impl<'a> Frame<'a> {
         let census: Vec<Census> = rows.iter().map(Census::of).collect();
         let data = || (0..rows.len()).filter(|&k| census[k].is_data());
         let Some(widest) = data().rev().max_by_key(|&k| rows[k].cells.len()) else {
-            let found = rows.first().map(|row| format!(", but found {}", quote(row.cells.as_slice())));
+            let found = rows
+                .first()
+                .map(|row| format!(", but found {}", quote(row.cells.iter().collect::<Vec<_>>().join(" "))));
             let cause = format!("expected a banner or a table of numbers{}", found.unwrap_or_default());
             return Err(Fault::new(rows.first().map_or(1, |row| row.line), cause));
         };

@@ -72,7 +72,9 @@ impl Text {
             let end = line.trim_end_matches([' ', '\t', ';', ',', '|', '"', '%', '.']);
             end.ends_with(|c: char| c.is_ascii_digit())
         };
-        let lines = || self.text.lines().filter(ends_in_number);
+        // If none does, there is a last column of text.
+        let remarks = !self.text.lines().any(|line| ends_in_number(&line));
+        let lines = || self.text.lines().filter(|line| remarks || ends_in_number(line));
         let is_common = |&separator: &u8| {
             let has = |line: &&str| {
                 line.trim().split('"').step_by(2).any(|part| part.as_bytes().contains(&separator))

@@ -39,7 +39,11 @@ fn matrix(frame: &Frame, separator: Separator, request: Request) -> Result<Conte
     }
     request.check_shape(rows as u64, columns as u64, false).map_err(|cause| {
         let last = frame.body[rows - 1].line;
-        let hint = if columns == 3 && !frame.labelled { "; a list of entries must be in Matrix Market form" } else { "" };
+        let hint = if columns == 3 && !frame.labelled {
+            "; a list of entries must be in Matrix Market form"
+        } else {
+            ""
+        };
         Fault::new(first_line, format!("{cause}, from here to line {last}{hint}"))
     })?;
     request.check_memory(0, rows as u64 * columns as u64, 8)?;
