@@ -4,7 +4,7 @@
 
 #include <pdcert.h>
 
-typedef enum { DENSE, BAND, SPARSE, SCATTERED, MATVEC, SOLVE } storage;
+typedef enum { DENSE, BAND, SPARSE, SCATTERED, MATVEC, SOLVE, MA97 } storage;
 
 /* What a route does besides deciding. */
 enum {
@@ -17,8 +17,14 @@ enum {
     PRECONDITIONED = 1 << 6,
     THREADED = 1 << 7,
     PROVED = 1 << 8,
+    /* The solve callback is on all n + m rows. */
+    WHOLE_KKT = 1 << 9,
+    SINGLE = 1 << 10,
+    COMPLEX = 1 << 11,
+    BOUNDS = 1 << 12,
+    LIMIT = 1 << 13,
     /* The short sweep takes this route too. */
-    SHORT = 1 << 9,
+    SHORT = 1 << 14,
 };
 
 typedef struct {

@@ -6,6 +6,7 @@
  *   memory_sweep [-d] ROUTE...
  */
 #define _DEFAULT_SOURCE
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -102,6 +103,10 @@ static void sweep(const route *r) {
 }
 
 int main(int argc, char **argv) {
+#ifdef M_MMAP_THRESHOLD
+    /* Otherwise glibc keeps what earlier routes have freed, and a child has more to spare than it should. */
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+#endif
     limits_data = argc > 1 && strcmp(argv[1], "-d") == 0;
     report_heading(limits_data ? "under ulimit -d" : "under ulimit -v");
     for (const route *r = ROUTES; r < ROUTES + ROUTE_COUNT; r++) {

@@ -126,6 +126,7 @@ impl Solver {
             return Err(Error::argument("a complex matrix cannot be distributed"));
         }
         self.check_sizes(matrix, values.len())?;
+        let _headroom = memory::Headroom::keep(0.0, "the real form of a complex matrix")?;
         let stored = &matrix.system.stored;
         stored.structure().check(values, self.options.leeway())?;
         let real = match &mut matrix.real_form {
@@ -140,6 +141,11 @@ impl Solver {
     /// Runs `body` as a solver with two rows for each of this one's.
     fn doubled(&mut self, body: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
         let n = self.rows();
+        if let Err(error) =
+            self.weights.as_ref().map_or(Ok(()), |_| memory::ensure(16.0 * n as f64, "the weights"))
+        {
+            return self.refuse(error).map(drop);
+        }
         let twice =
             self.weights.as_ref().map(|weights| weights.iter().flat_map(|&weight| [weight; 2]).collect());
         let weights = std::mem::replace(&mut self.weights, twice);

@@ -37,6 +37,7 @@ pub unsafe extern "C" fn pdcert_private_factor(
     guard(|| {
         // After a failure there is no series, and so no stale factor to solve with.
         let last = series.take();
+        let _headroom = memory::Headroom::keep(0.0, "a factorization")?;
         let (n, base) = (size::<usize>(matrix.n.into(), "n")?, matrix.base);
         // SAFETY: promised by the caller.
         let start = unsafe { array(matrix.start, n + 1, "ptr") }?;
@@ -84,6 +85,7 @@ pub unsafe extern "C" fn pdcert_private_solve(
         if n == 0 || count == 0 {
             return Ok(());
         }
+        let _headroom = memory::Headroom::keep(0.0, "a solve")?;
         let len = stride.saturating_mul(count - 1).saturating_add(n);
         check_array(x, len, "x")?;
         // SAFETY: checked above, and promised by the caller.

@@ -73,8 +73,9 @@ pub(super) fn nested_dissection(graph: &Adjacency, fallback: &[u32]) -> Result<V
 /// `None` if feral-metis gives no permutation, or might run out of memory, which it cannot report.
 fn dissect(graph: Adjacency) -> Option<Vec<i32>> {
     let n = graph.nodes();
-    // Its coarser graphs take some 100 bytes a link.
-    drop(memory::zeros::<u8>(100 * (graph.neighbours.len() + n), "").ok()?);
+    // Its peak was 52 bytes for each link and node on a mesh, and 79 on a random graph of 64,000 nodes,
+    // where it grows by 2.5 as the nodes double.
+    memory::ensure(120.0 * (graph.neighbours.len() + n) as f64, "").ok()?;
     let [start, neighbours] = [graph.start, graph.neighbours]
         .map(|list| list.into_iter().map(u32::cast_signed).collect::<Vec<_>>());
     let order = feral_metis::metis_order(&feral_metis::CscPattern::new(n, &start, &neighbours)?).ok()?;
