@@ -55,7 +55,7 @@ function(pdcert_link_core target header prefix)
     set(export_file "${PROJECT_BINARY_DIR}/${prefix}.map")
     list(JOIN exports ";\n    " lines)
     file(CONFIGURE OUTPUT "${export_file}" CONTENT "{\n  global:\n    ${lines};\n  local: *;\n};\n")
-    list(TRANSFORM exports PREPEND "LINKER:--undefined=" OUTPUT_VARIABLE required)
+    list(TRANSFORM exports PREPEND "LINKER:-u," OUTPUT_VARIABLE required)
     # nodelete: worker threads may still be winding down in the library's code when it is unloaded.
     target_link_options(${target} PRIVATE ${required}
       "LINKER:--version-script=${export_file},--no-undefined-version,--no-undefined,--gc-sections,-z,nodelete")
