@@ -653,8 +653,8 @@ pdcert_status pdcert_matrix_set_constraints_coo_i64(pdcert_matrix *a,
 /**
  * Makes a shift delta stand for delta * diag(d). The n weights are copied, and must be finite and not
  * negative; NULL restores the identity. A stored matrix allows zeros, and then may have no shift. Callbacks
- * need d > 0, and a solve callback adds shift * diag(d); the tolerance and the bounds are then those of
- * A x = lambda diag(d) x.
+ * need d > 0, and a solve callback adds shift * diag(d); the tolerance then applies after scaling by
+ * the weights, and there can be no margin.
  */
 pdcert_status pdcert_set_weights(pdcert_solver *s, const double *d);
 

@@ -45,6 +45,9 @@ impl Reason {
     pub const LIMIT_ROUNDING: Self = Self(
         c"rounding or the range of doubles hides the limit to this accuracy: its two ends hold, but are further apart",
     );
+    pub const ZERO_WEIGHTS: Self = Self(
+        c"no shift repairs the matrix where the weights are zero: give those variables positive weights",
+    );
     pub const SHIFT_ROUNDING: Self =
         Self(c"rounding hides the least shift: a larger tolerance or shift factor would allow one");
 }

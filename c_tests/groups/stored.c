@@ -96,6 +96,40 @@ static void constraints(void) {
     dense_destroy(unbound);
 }
 
+static void step_and_inertia(void) {
+    const double h[] = {1, 0, 0, -3}, j[] = {0, 1};
+    double c[] = {1}, b[] = {1, 2, 3, NAN, 0, 0, 1};
+    int64_t counts[3] = {-1, -1, -1};
+    pdcert_solver *s;
+    pdcert_matrix *a;
+    must(pdcert_create(2, &s));
+    must(pdcert_matrix_dense(2, h, 2, PDCERT_FULL, &a));
+    REFUSED(pdcert_matrix_set_dual_diagonal(a, c), "constraints");
+    REFUSED(pdcert_matrix_set_dual_diagonal(NULL, c), "NULL");
+    REFUSED(pdcert_set_weights(s, h + 2), "weights");
+    must(pdcert_matrix_set_constraints_dense(a, 1, j, 1));
+    must(pdcert_matrix_set_dual_diagonal(a, c));
+    REFUSED(pdcert_solve_matrix(s, a, 1, b, 3), "no run");
+    must(pdcert_find_shift_matrix(s, a));
+    REFUSED(pdcert_get_inertia(s, counts, counts + 1, counts + 2), "no inertia");
+    REFUSED(pdcert_solve_matrix(s, NULL, 1, b, 3), "NULL");
+    REFUSED(pdcert_solve_matrix(s, a, 1, NULL, 3), "NULL");
+    REFUSED(pdcert_solve_matrix(s, a, -1, b, 3), "nrhs");
+    REFUSED(pdcert_solve_matrix(s, a, 1, b, 2), "ldb");
+    REFUSED(pdcert_solve_matrix(s, a, INT64_MAX, b, 3), "memory");
+    must(pdcert_solve_matrix(s, a, 0, NULL, 3));
+    must(pdcert_solve_matrix(s, a, 2, b, 4));
+    double y = pdcert_get_shift(s) - 3;
+    double miss = fabs((y + 4) * b[0] - 1) + fabs(y * b[1] + b[2] - 2) + fabs(b[1] - b[2] - 3) + fabs(b[5] - b[6] - 1);
+    faultless(miss < 1e-12 && isnan(b[3]) ? NULL : "a wrong step", "the step solves the repaired KKT system");
+    must(pdcert_find_inertia_matrix(s, a));
+    REFUSED(pdcert_get_inertia(s, counts, NULL, counts + 2), "NULL");
+    must(pdcert_get_inertia(s, counts, counts + 1, counts + 2));
+    faultless(counts[0] == 1 && counts[1] == 2 && counts[2] == 0 ? NULL : "other counts", "the inertia is counted");
+    pdcert_matrix_destroy(a);
+    pdcert_destroy(s);
+}
+
 static void argument_errors(void) {
     values v = tridiagonal(3);
     pdcert_matrix *good, *a;
@@ -136,5 +170,6 @@ static void argument_errors(void) {
 void test_stored(void) {
     formats();
     constraints();
+    step_and_inertia();
     argument_errors();
 }

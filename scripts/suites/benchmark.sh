@@ -16,3 +16,7 @@ rm -rf "$copy"
 cp -a "$PREFIX" "$copy"
 scripts/benchmark --scale 0.001 --threads 1 --baseline "$copy" band4-irregular | tee "$copy/table.md"
 grep -Eq '^\| band4-irregular \|.* [0-9.]+ to [0-9.]+ \|' "$copy/table.md"
+
+# The comparison with MUMPS, on a small definite pair and a small indefinite one.
+benches/kkt/run --rounds 1 rocket-400_iter13 rocket-400_iter1 | tee "$copy/kkt.md"
+grep -Eq '^(skipped|\| Peak memory \| [0-9.]+ )' "$copy/kkt.md"

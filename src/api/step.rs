@@ -14,7 +14,7 @@ use crate::{Error, ErrorKind, Jacobian, Outcome};
 impl Solver {
     /// Makes a shift δ stand for δ·diag(`weights`). They are copied, and must be finite and not negative. A
     /// stored matrix allows zeros, and then may have no shift. An [`Operator`](crate::Operator) needs positive
-    /// ones, and its solve adds the same; the tolerance and the bounds are then those of Ax = λ·diag(`weights`)·x.
+    /// ones, and its solve adds the same; the tolerance then applies after scaling by the weights.
     pub fn set_weights(&mut self, weights: &[f64]) -> Result<(), Error> {
         require_nonnegative(weights, self.rows(), "the weights")?;
         if self.weights.as_deref() != Some(weights) {

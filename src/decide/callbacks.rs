@@ -8,6 +8,7 @@ use crate::krylov::plain::PlainCg;
 use crate::krylov::probe::Probe;
 use crate::krylov::starts::Starts;
 use crate::krylov::survey::survey;
+use crate::operator::weighted::WeightedOperator;
 use crate::operator::{CheckedSolver, Operator, Question, ScaledOperator, Work};
 use crate::options::Options;
 use crate::outcome::Finding;
@@ -22,15 +23,49 @@ pub(crate) fn pursue(run: &mut Run, operator: &mut dyn Operator) -> Step<()> {
         let message = "a proof needs a stored matrix: callbacks give probabilistic and checked verdicts only";
         return Err(Error::argument(message).into());
     }
-    if run.weights.is_some() {
-        return Err(Error::argument("weights need a stored matrix").into());
-    }
     run.options.follow_precision(Options::TOLERANCE_PER_MATVEC_ERROR);
     let Options { margin, precision, .. } = run.options;
     let question = Question { goal: run.goal, margin, risk: run.risk.rest(), precision, stored: false };
     let mut finding = Finding::NOTHING;
-    let ended = answer(run, operator, question, &mut finding);
+    let ended = match run.weights {
+        None => answer(run, operator, question, &mut finding),
+        Some(weights) => answer_weighted(run, operator, weights, question, &mut finding),
+    };
     run.finding = finding;
+    ended
+}
+
+/// `answer` for the weighted operator, with the witness and the bounds brought back to the caller's.
+fn answer_weighted(
+    run: &mut Run,
+    operator: &mut dyn Operator,
+    weights: &[f64],
+    question: Question,
+    finding: &mut Finding,
+) -> Step<()> {
+    if question.margin != 0.0 {
+        let message = "callbacks cannot have both weights and a margin, since a solve adds multiples of the weights \
+                       alone: take the margin off in the callbacks";
+        return Err(Error::argument(message).into());
+    }
+    let mut weighted = run.space.ranks.share(WeightedOperator::new(operator, weights))?;
+    let ended = answer(run, &mut weighted, question, finding);
+    if let Err(Halt::Failed(_)) = ended {
+        return ended;
+    }
+    // A ⪰ λ·diag(d) gives λ times the least weight, or if λ is negative, times the largest.
+    let lower = std::mem::replace(&mut finding.lower_bound, f64::NEG_INFINITY);
+    let upper = std::mem::replace(&mut finding.upper_bound, f64::INFINITY);
+    let sign = if lower > 0.0 { -1 } else { 1 };
+    let extreme = weights.iter().fold(0.0_f64, |most, weight| most.max(weight.sqrt().powi(sign)));
+    let root = run.space.ranks.largest_value(extreme)?.powi(sign);
+    finding.lower_bound = lower * root * root;
+    if upper < f64::INFINITY {
+        run.space.local_pass([run.witness], [&weighted.down], |[u], [down]| ([u * down], []));
+        let length = run.space.norm(run.witness)?;
+        run.space.scale(run.witness, length.recip());
+        finding.upper_bound = (upper / length / length).clamp(f64::MIN, f64::MAX);
+    }
     ended
 }
 

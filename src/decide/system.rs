@@ -59,7 +59,9 @@ impl System {
             return Ok(());
         }
         // Weights change no verdict, and a definite matrix needs no shift.
-        require_one_process(run, "weighted stored")?;
+        if run.space.ranks.is_distributed() {
+            return Err(Error::argument("a distributed band cannot have weights: use callbacks").into());
+        }
         run.goal = Goal::Verdict;
         let decided = self.stored.run(run, values);
         run.goal = Goal::Shift;

@@ -4,7 +4,6 @@ pub(crate) mod band;
 pub(crate) mod cholesky;
 pub(crate) mod dense;
 pub(crate) mod ldlt;
-pub(crate) mod lu;
 pub(crate) mod series;
 pub(crate) mod sparse;
 mod stages;

@@ -49,7 +49,7 @@ pub(crate) trait Cholesky {
     fn pivot_vector(&mut self, space: &mut Space, failed: FailedPivot, y: &mut [f64]) -> Step<()>;
 }
 
-/// The pivoted LU on which bisection and the ladder run.
+/// The pivoted factorization on which bisection and the ladder run.
 pub(crate) trait ShiftedLu {
     /// Solves (S + shift·I) x = b, as `Operator::solve` does.
     fn solve_shifted(

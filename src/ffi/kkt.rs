@@ -10,8 +10,8 @@ use crate::decide::step::Sides;
 
 /// Makes a shift delta stand for delta * diag(d). The n weights are copied, and must be finite and not
 /// negative; NULL restores the identity. A stored matrix allows zeros, and then may have no shift. Callbacks
-/// need d > 0, and a solve callback adds shift * diag(d); the tolerance and the bounds are then those of
-/// A x = lambda diag(d) x.
+/// need d > 0, and a solve callback adds shift * diag(d); the tolerance then applies after scaling by
+/// the weights, and there can be no margin.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_weights(s: *mut pdcert_solver, d: *const f64) -> pdcert_status {
     let set = |state: &mut State| {

@@ -12,6 +12,7 @@ mod scaled;
 mod shifted;
 mod solve;
 pub(crate) mod units;
+pub(crate) mod weighted;
 
 pub use callbacks::Operator;
 pub(crate) use linear::{LinearOperator, Work, finite};

@@ -7,3 +7,4 @@ mod oracle;
 mod partitions;
 mod proofs;
 mod ranks;
+mod step;

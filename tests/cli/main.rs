@@ -4,6 +4,7 @@
 
 mod containers;
 mod corpus;
+mod correction;
 mod dialects;
 mod flags;
 mod numbers;

@@ -1,6 +1,7 @@
 //! Small pairs whose least curvature is zero or near it, with every claim checked in exact arithmetic.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pdcert::{Evidence, Verdict};
 use rand::{RngExt, SeedableRng};
@@ -116,7 +117,9 @@ fn judge(seed: u64, tally: &mut Tally) {
     let mut note = |what: String| *tally.entry(what).or_default() += 1;
     note(format!("{rows:?} rows: {verdict:?}, {:?}", outcome.evidence()));
 
-    let (sign, judged) = (pair.exact_sign(0.0, false, rank), proved || rows != Rows::Rounded);
+    // Units that span 2^60 can bring near rows within a rounding of each other.
+    let blurred = rows == Rows::Rounded || rows == Rows::Near && rescaled;
+    let (sign, judged) = (pair.exact_sign(0.0, false, rank), proved || !blurred);
     // The tolerance is that of the equilibrated pair, which may be some hundred times that of this one.
     let small = 1e-10 * (largest(&values(&pair.h)) + f64::from(pair.h.iter().all(|entry| entry.2 == 0.0)));
     let allowed = match verdict {
@@ -137,10 +140,12 @@ fn judge(seed: u64, tally: &mut Tally) {
         Some(shift) => {
             assert!(pair.exact_sign(shift, true, rank) > 0, "the shift is too small, {case}");
             if verdict == Verdict::Indefinite && judged && pair.exact_sign(shift / 2.0, true, rank) > 0 {
-                assert!(rows >= Rows::Near || tolerance == 0.0, "the shift is too large, {case}");
+                assert!(rows >= Rows::Near || tolerance == 0.0 || rescaled, "the shift is too large, {case}");
                 note("shifts over twice the least, which rounding hides".into());
             }
             match pair.step_error(&mut handles, seed) {
+                // The shift of a zero matrix gives a solution at the edge of overflow.
+                _ if shift == f64::MIN_POSITIVE => {}
                 Ok(error) => assert!(error < 1e-13, "the step has an error of {error:e}, {case}"),
                 Err(error) => {
                     assert!(rows >= Rows::Near || rescaled, "{error}, {case}");
@@ -186,8 +191,10 @@ fn judge(seed: u64, tally: &mut Tally) {
 
 fn campaign(pairs: u64) {
     let mut tally = Tally::new();
-    (0..pairs).for_each(|seed| judge(seed, &mut tally));
+    let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| judge(seed, &mut tally))).is_err();
+    let failed: Vec<u64> = (0..pairs).filter(fails).take(30).collect();
     tally.iter().for_each(|(what, count)| println!("{count:7} {what}"));
+    assert!(failed.is_empty(), "the seeds {failed:?} fail");
     for verdict in ["PositiveDefinite", "Semidefinite", "Indefinite"] {
         assert!(tally[&format!("Plain rows: {verdict}, Proved")] > pairs / 100);
     }

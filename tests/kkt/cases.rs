@@ -89,6 +89,7 @@ fn weights_shape_the_shift_and_may_rule_it_out() {
         let outcome = pair.repair(&mut pair.handles(0));
         assert_eq!((outcome.verdict(), outcome.shift()), (Verdict::Indefinite, None));
         assert!(outcome.witness().is_some() && outcome.upper_bound() < 0.0);
+        assert!(outcome.reason().is_some_and(|reason| reason.contains("weights are zero")), "{outcome:?}");
     }
     // A correlation of 1.001 between variances of 1e6 and 1e-10: each may rise by a thousandth of itself.
     let pair = Pair { weights: vec![1e6, 1e-10], ..Pair::dense(&[&[1e6], &[1.001e-2, 1e-10]], &[]) };

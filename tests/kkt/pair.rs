@@ -31,9 +31,9 @@ pub fn values(entries: &Entries) -> Vec<f64> {
     entries.iter().map(|entry| entry.2).collect()
 }
 
+/// NaN if there is one.
 pub fn largest(values: &[f64]) -> f64 {
-    assert!(values.iter().all(|value| value.is_finite()));
-    values.iter().fold(0.0, |most, value| most.max(value.abs()))
+    values.iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
 pub fn random_vector(seed: u64, len: usize) -> Vec<f64> {

@@ -105,6 +105,16 @@ fn a_matrix_at_the_edge_of_its_proof_is_solved() {
 }
 
 #[test]
+fn constraints_that_fix_every_variable_are_solved_for_an_h_of_any_size() {
+    for size in [0.0, 1e-200, 1e-20, -1.0, 1e20, 1e200] {
+        let pair = Pair::diagonal(&[size, size], &[&[1.0, 2.0], &[3.0, 4.0]]);
+        let mut handles = pair.handles(0);
+        assert_eq!(pair.decide(&mut handles).verdict(), Verdict::PositiveDefinite);
+        assert!(pair.step_error(&mut handles, 0).unwrap() < 1e-13);
+    }
+}
+
+#[test]
 fn dependent_rows_are_solved_if_they_agree() {
     for factor in [2.0, 0.1, 0.0] {
         let mut pair = Pair::diagonal(&[1.0, 1.0, -3.0], &[&[1.0, 0.7, 0.0], &[factor, 0.7 * factor, 0.0]]);

@@ -9,3 +9,4 @@ mod properties;
 mod rough;
 mod rough_solves;
 mod stored_constraints;
+mod weights;

@@ -7,7 +7,7 @@ use pdcert::{Error, Method, Solver};
 
 const EXIT_STATUS: &str = "\
 Exit status:
-  0  positive definite; for shift and limit, it was found
+  0  positive definite; for shift, limit and inertia, it was found
   1  semidefinite or indefinite
   2  bad input
   3  undecided";
@@ -40,6 +40,15 @@ pub enum Command {
         /// The factor by which the shift may exceed the least one [default: 2]
         #[arg(long, value_name = "F", allow_hyphen_values = true)]
         shift_factor: Option<f64>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Count the positive, negative and zero eigenvalues of each matrix, or of its KKT matrix
+    #[command(after_help = EXIT_STATUS)]
+    Inertia {
+        /// Files of matrices, as for check
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
         #[command(flatten)]
         options: Options,
     },
@@ -80,6 +89,18 @@ pub struct Options {
     /// Test on the null space of this m-by-n matrix
     #[arg(long, value_name = "J.mtx")]
     pub constraints: Option<PathBuf>,
+    /// Make the (2,2) block of the KKT matrix -diag(c), for the m numbers c >= 0 in this file
+    #[arg(long, value_name = "FILE", requires = "constraints")]
+    pub dual_diagonal: Option<PathBuf>,
+    /// Make a shift d stand for d diag(w), for the n numbers w >= 0 in this file
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// Solve with the definite or repaired matrix, for each column of n or n + m rows in this file
+    #[arg(long, value_name = "B.mtx", requires = "solution")]
+    pub solve: Option<PathBuf>,
+    /// Write the solution of --solve; - is standard output
+    #[arg(long, value_name = "OUT.mtx", requires = "solve")]
+    pub solution: Option<PathBuf>,
     /// Test A - C I in place of A
     #[arg(long, value_name = "C", default_value_t = 0.0, allow_hyphen_values = true)]
     pub margin: f64,
@@ -127,6 +148,7 @@ pub enum Goal {
     Verdict,
     Shift { factor: Option<f64> },
     Limit,
+    Inertia,
 }
 
 impl Options {

@@ -3,15 +3,17 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
 use pdcert::{Error, ErrorKind, Solver, Verdict};
 
 use crate::args::{Goal, Options};
+use crate::operands::Columns;
+use crate::output::{Array, Destination, Witness};
 use crate::progress::{self, Display, Stage};
 use crate::quick::bounds_are_quick;
 use crate::read::{Contents, Fault, Shape};
 use crate::report::Report;
 use crate::values::Values;
-use crate::witness::{Destination, Witness};
 use crate::{Failure, Status, input};
 
 /// The bounds that are found unasked, where that is quick.
@@ -24,7 +26,26 @@ pub struct Job {
     constraints: Option<Contents>,
     /// The B of a limit.
     direction: Option<(PathBuf, Contents)>,
-    destination: Option<Destination>,
+    dual_diagonal: Option<Columns>,
+    weights: Option<Columns>,
+    sides: Option<Columns>,
+    witness: Option<Output>,
+    solution: Option<Output>,
+}
+
+type Decided = (Solver, Option<Vec<Complex64>>);
+
+/// A file that a flag names for a result.
+struct Output {
+    what: &'static str,
+    path: PathBuf,
+    destination: Destination,
+}
+
+impl Output {
+    fn write(&self, array: Array) -> Result<(), Failure> {
+        self.destination.write(array).map_err(|error| unwritable(self.what, &self.path, &error))
+    }
 }
 
 impl Job {
@@ -35,49 +56,63 @@ impl Job {
         goal: Goal,
         options: Options,
     ) -> Result<Self, Failure> {
-        let inputs = || files.iter().chain(&options.constraints).chain(&direction);
+        let operands = [&options.constraints, &options.dual_diagonal, &options.weights, &options.solve];
+        let inputs = || files.iter().chain(operands.into_iter().flatten()).chain(&direction);
         if direction.is_some() && options.constraints.is_some() {
             return Err(Failure::Message("a limit cannot be found with --constraints".into()));
+        } else if direction.is_some() && options.solve.is_some() {
+            return Err(Failure::Message("--solve goes with check or shift, and not with limit".into()));
         }
         options.solver(0, goal).map_err(|error| error.to_string())?;
         if inputs().filter(|path| input::is_standard_stream(path)).count() > 1 {
             return Err(Failure::Message("standard input (-) can be read only once".into()));
         }
-        if options.witness.is_some() && files.len() > 1 {
-            return Err(format!("--witness takes one matrix, but {} were given", files.len()).into());
+        if options.witness.is_some() && options.witness == options.solution {
+            return Err(Failure::Message("--witness and --solution must name different files".into()));
         }
-        let destination = options
-            .witness
-            .as_deref()
-            .map(|path| Destination::new(path, inputs()).map_err(|error| unwritable_witness(path, &error)));
-        let destination = destination.transpose()?;
+        let output = |what, path: &Option<PathBuf>| -> Result<_, Failure> {
+            let Some(path) = path else { return Ok(None) };
+            if goal == Goal::Inertia {
+                return Err(format!("--{what} goes with check or shift, and not with inertia").into());
+            } else if files.len() > 1 {
+                return Err(format!("--{what} takes one matrix, but {} were given", files.len()).into());
+            }
+            let destination =
+                Destination::new(path, inputs()).map_err(|error| unwritable(what, path, &error))?;
+            Ok(Some(Output { what, path: path.clone(), destination }))
+        };
+        let (witness, solution) =
+            (output("witness", &options.witness)?, output("solution", &options.solution)?);
         let constraints = options.constraints.as_deref().map(|path| {
             progress::during(|display| input::read(path, Shape::Any, display)).map(Contents::into_general)
         });
         let direction = direction.map(|path| {
             progress::during(|display| input::read(&path, Shape::Square, display)).map(|b| (path, b))
         });
-        Ok(Self {
-            goal,
-            direction: direction.transpose()?,
-            constraints: constraints.transpose()?,
-            destination,
-            options,
-        })
+        let direction = direction.transpose()?;
+        let constraints = constraints.transpose()?;
+        let read = |path: &Option<PathBuf>| path.as_deref().map(Columns::read).transpose();
+        let (dual_diagonal, weights, sides) =
+            (read(&options.dual_diagonal)?, read(&options.weights)?, read(&options.solve)?);
+        Ok(Self { goal, constraints, direction, dual_diagonal, weights, sides, witness, solution, options })
     }
 
     /// The worst status of the file's matrices.
     pub fn run(&self, file: &Path) -> Result<Status, Failure> {
         let matrices = progress::during(|display| input::read_all(file, Shape::Square, display))?;
-        if self.destination.is_some() && matrices.len() > 1 {
+        if let Some(Output { what, .. }) = self.outputs().next().filter(|_| matrices.len() > 1) {
             let (name, count) = (input::name(file), matrices.len());
-            return Err(format!("--witness takes one matrix, but {name} holds {count}").into());
+            return Err(format!("--{what} takes one matrix, but {name} holds {count}").into());
         }
         Ok(Status::worst(matrices.iter().map(|contents| self.report(file, contents))))
     }
 
+    fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.witness.iter().chain(&self.solution)
+    }
+
     fn report(&self, file: &Path, contents: &Contents) -> Result<Status, Failure> {
-        let solver = progress::during(|display| self.decide(file, contents, display))?;
+        let (solver, solution) = progress::during(|display| self.decide(file, contents, display))?;
         let outcome = solver.outcome();
         let constraints = self.constraints.as_ref().map(|jacobian| jacobian.rows);
         // A definite matrix has no trouble to show, so its vector is shown only on request.
@@ -88,21 +123,38 @@ impl Job {
             Report { file, witness, contents, constraints, goal: self.goal, options: &self.options, outcome };
         let report = if self.options.json { report.json() } else { report.text() };
 
-        // Neither output is lost for a failure of the other.
-        let written = match (&self.destination, witness, &self.options.witness) {
-            (Some(destination), Some(witness), Some(path)) => destination
-                .write(witness, outcome.upper_bound())
-                .map_err(|error| unwritable_witness(path, &error)),
-            _ => Ok(()),
-        };
-        let printed = match self.destination {
-            Some(Destination::StandardOutput) => io::stderr().write_all(report.as_bytes()),
-            _ => io::stdout().write_all(report.as_bytes()),
-        };
-        written?;
+        // No output is lost for a failure of another.
+        let (comment, n) =
+            (format!("A unit vector v from pdcert, with v'Av = {:e}", outcome.upper_bound()), contents.rows);
+        let witness = witness.map(|v| Array {
+            values: &v.entries,
+            complex: v.complex,
+            rows: n,
+            columns: 1,
+            comment: &comment,
+        });
+        let comment = format!("A solution from pdcert, for the shift {:e}", outcome.shift().unwrap_or(0.0));
+        let solution = solution.as_deref().zip(self.sides.as_ref()).map(|(values, sides)| Array {
+            values,
+            complex: false,
+            rows: n + constraints.unwrap_or(0),
+            columns: sides.count,
+            comment: &comment,
+        });
+        let written = [(&self.witness, witness), (&self.solution, solution)].map(|(output, array)| {
+            output.as_ref().zip(array).map_or(Ok(()), |(output, array)| output.write(array))
+        });
+        let printed =
+            if self.outputs().any(|output| matches!(output.destination, Destination::StandardOutput)) {
+                io::stderr().write_all(report.as_bytes())
+            } else {
+                io::stdout().write_all(report.as_bytes())
+            };
+        written.into_iter().collect::<Result<(), _>>()?;
         printed.map_err(|error| Failure::writing("cannot print the report", &error))?;
 
         Ok(match (self.goal, outcome.verdict()) {
+            (Goal::Inertia, _) if outcome.inertia().is_some() => Status::Success,
             (Goal::Limit, _) if outcome.reason().is_some() => Status::Undecided,
             (Goal::Shift { .. }, _) if outcome.shift().is_some() => Status::Success,
             (Goal::Shift { .. }, _) | (_, Verdict::Undecided) => Status::Undecided,
@@ -111,11 +163,14 @@ impl Job {
         })
     }
 
-    /// A solver that has run on the matrix.
-    fn decide(&self, file: &Path, contents: &Contents, display: &Display) -> Result<Solver, String> {
+    /// A solver that has run on the matrix, and the solution if one is wanted and the matrix has one.
+    fn decide(&self, file: &Path, contents: &Contents, display: &Display) -> Result<Decided, String> {
         let (name, n) = (input::item_name(file, contents), contents.rows);
         if self.constraints.as_ref().is_some_and(|j| j.imaginary.is_some() || contents.imaginary.is_some()) {
             return Err(format!("{name}: with --constraints, neither matrix may be complex"));
+        }
+        if contents.imaginary.is_some() && self.goal == Goal::Inertia {
+            return Err(format!("{name}: the matrix is complex, and inertia counts real ones only"));
         }
         if let Some((path, b)) = self.direction.as_ref().filter(|(_, b)| b.rows != n) {
             return Err(format!("{} has {} rows, but {name} has {n}", input::name(path), b.rows));
@@ -131,8 +186,13 @@ impl Job {
             );
             return Err(Fault::new(*size_line, cause).about(&input::name(path)));
         }
+        let m = self.constraints.as_ref().map_or(0, |jacobian| jacobian.rows);
+        let weights = self.weights.as_ref().map(|file| file.vector(n, "rows")).transpose()?;
+        let dual_diagonal =
+            self.dual_diagonal.as_ref().map(|file| file.vector(m, "constraints")).transpose()?;
+        self.sides.iter().try_for_each(|sides| sides.require_rows(n + m))?;
         display.show(Stage::Analyzing);
-        self.solve(contents, display.clone()).map_err(|error| {
+        self.solve(contents, [weights, dual_diagonal], display.clone()).map_err(|error| {
             // The library judges symmetry, but only the reader knows the lines.
             let about_b = self.direction.as_ref().filter(|_| error.to_string().starts_with("in B"));
             let (name, contents) = about_b.map_or((name, contents), |(path, b)| (input::name(path), b));
@@ -143,13 +203,18 @@ impl Job {
         })
     }
 
-    fn solve(&self, contents: &Contents, display: Display) -> Result<Solver, Error> {
+    fn solve(
+        &self,
+        contents: &Contents,
+        [weights, dual_diagonal]: [Option<&[f64]>; 2],
+        display: Display,
+    ) -> Result<Decided, Error> {
         let mut solver = self.options.solver(contents.rows, self.goal)?;
         solver.set_monitor(move |progress| {
             display.show(Stage::Deciding(progress));
             false
         });
-        let usual = self.options.leaves_bounds_open() && self.goal != Goal::Limit;
+        let usual = self.options.leaves_bounds_open() && !matches!(self.goal, Goal::Limit | Goal::Inertia);
         if usual && bounds_are_quick(contents, self.constraints.as_ref()) {
             solver.set_bound_accuracy(USUAL_ACCURACY)?;
         }
@@ -159,22 +224,33 @@ impl Job {
                 (matrix, typed.numbers()),
                 (&mut input::matrix(b)?, Values::of(b).numbers()),
             )?;
-            return Ok(solver);
+            return Ok((solver, None));
         }
-        match (self.constraints.as_ref().filter(|jacobian| jacobian.rows > 0), self.goal) {
-            (None, Goal::Shift { .. }) => solver.find_shift_typed(matrix, typed.numbers()),
-            (None, _) => solver.run_typed(matrix, typed.numbers()),
-            (Some(j), Goal::Verdict | Goal::Limit) => {
-                solver.run_constrained(matrix, values, &mut input::jacobian(j)?, &j.values)
-            }
-            (Some(j), Goal::Shift { .. }) => {
-                solver.find_shift_constrained(matrix, values, &mut input::jacobian(j)?, &j.values)
-            }
-        }?;
-        Ok(solver)
+        weights.map(|weights| solver.set_weights(weights)).transpose()?;
+        if let Some(j) = self.constraints.as_ref().filter(|jacobian| jacobian.rows > 0) {
+            let jacobian = &mut input::jacobian(j)?;
+            dual_diagonal.map(|c| jacobian.set_dual_diagonal(c)).transpose()?;
+            match self.goal {
+                Goal::Verdict | Goal::Limit => solver.run_constrained(matrix, values, jacobian, &j.values),
+                Goal::Shift { .. } => solver.find_shift_constrained(matrix, values, jacobian, &j.values),
+                Goal::Inertia => solver.find_inertia_constrained(matrix, values, jacobian, &j.values),
+            }?;
+        } else {
+            match self.goal {
+                Goal::Verdict | Goal::Limit => solver.run_typed(matrix, typed.numbers()),
+                Goal::Shift { .. } => solver.find_shift_typed(matrix, typed.numbers()),
+                Goal::Inertia => solver.find_inertia_matrix(matrix, values),
+            }?;
+        }
+        let Some(sides) = self.sides.as_ref().filter(|_| solver.outcome().shift().is_some()) else {
+            return Ok((solver, None));
+        };
+        let mut x = sides.values.clone();
+        solver.solve_matrix(matrix, values, &mut x, sides.count, sides.rows)?;
+        Ok((solver, Some(x.into_iter().map(Complex64::from).collect())))
     }
 }
 
-fn unwritable_witness(path: &Path, error: &io::Error) -> Failure {
-    Failure::writing(&format!("cannot write the witness to {}", input::name(path)), error)
+fn unwritable(what: &str, path: &Path, error: &io::Error) -> Failure {
+    Failure::writing(&format!("cannot write the {what} to {}", input::name(path)), error)
 }

@@ -1,14 +1,15 @@
-//! The command line: `pdcert check`, `pdcert shift` and `pdcert limit`, on files.
+//! The command line: `pdcert check`, `shift`, `inertia` and `limit`, on files.
 
 mod args;
 mod input;
 mod job;
+mod operands;
+mod output;
 mod progress;
 mod quick;
 mod read;
 mod report;
 mod values;
-mod witness;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -87,6 +88,7 @@ fn main() -> ExitCode {
     let mut direction = None;
     let (files, goal, options) = match Arguments::parse().command {
         Command::Check { files, options } => (files, Goal::Verdict, options),
+        Command::Inertia { files, options } => (files, Goal::Inertia, options),
         Command::Shift { file, shift_factor, options } => {
             (vec![file], Goal::Shift { factor: shift_factor }, options)
         }

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use num_complex::Complex64;
-use pdcert::{Evidence, Method, Outcome, Verdict};
+use pdcert::{Evidence, Inertia, Method, Outcome, Verdict};
 use serde_json::json;
 
 use crate::args::{Goal, Options};
 use crate::input;
+use crate::output::Witness;
 use crate::read::{Contents, printable};
-use crate::witness::Witness;
 
 /// The rows of a witness that are shown: this many at most, and no more once they hold this share.
 const MOST_ROWS: usize = 5;
@@ -57,6 +57,12 @@ impl Report<'_> {
         });
         if self.goal == Goal::Limit {
             object["limit"] = json!(outcome.limit());
+        }
+        if self.goal == Goal::Inertia {
+            let counts = outcome.inertia();
+            object["inertia"] = json!(counts.map(|Inertia { positive, negative, zero }| {
+                json!({"positive": positive, "negative": negative, "zero": zero})
+            }));
         }
         if let Some(item) = &self.contents.item {
             object["item"] = json!(item);
@@ -119,6 +125,9 @@ impl Report<'_> {
         if let Some(reason) = self.outcome.reason() {
             add("reason", reason.into());
         }
+        if self.options.solution.is_some() && self.outcome.shift().is_none() {
+            add("solution", "none, so nothing was written".into());
+        }
         add("work", self.work());
         text
     }
@@ -129,6 +138,19 @@ impl Report<'_> {
             0.0 => {}
             margin @ ..0.0 => subject += &format!(" plus {:?} I", -margin),
             margin => subject += &format!(" minus {margin:?} I"),
+        }
+        if self.goal == Goal::Inertia {
+            if let Some(m) = self.constraints {
+                subject = format!("the KKT matrix of {subject} and {}", count(m as u64, "constraint"));
+            }
+            return match self.outcome.inertia() {
+                Some(Inertia { positive, negative, zero }) => {
+                    format!(
+                        "{subject} has {positive} positive, {negative} negative and {zero} zero eigenvalues."
+                    )
+                }
+                None => format!("the inertia of {subject} is undecided."),
+            };
         }
         let space =
             self.constraints.map(|m| format!(" on the null space of {}", count(m as u64, "constraint")));
@@ -147,6 +169,9 @@ impl Report<'_> {
         let chance = self.options.failure_probability();
         match self.outcome.evidence() {
             Evidence::Proved => "proved, rounding errors included".into(),
+            Evidence::Checked if self.goal == Goal::Inertia => {
+                "checked: counted by a factorization, with no bound on its rounding".into()
+            }
             Evidence::Checked => "checked: a product with the matrix confirms the witness".into(),
             Evidence::Probabilistic => format!("probabilistic: wrong with a chance of at most {chance:e}"),
             _ if self.options.require_proof => "none: no proof was found; try without --require-proof".into(),

@@ -16,14 +16,18 @@ use crate::{Error, Inertia};
 const PURPOSE: &str = "an indefinite factorization";
 /// The threshold is MA57's default. No column is negligible, since Σ keeps the pivots from zero.
 const RULE: Pivoting = Pivoting { threshold: 0.01, negligible: 0.0 };
+/// Where that would make the fronts grow, a lesser one is used. The error bound shows what it costs.
+const LEAST_THRESHOLD: f64 = 1e-5;
 /// Reused pivots that fail to give a proof are searched anew if they have a multiplier above this, ten
 /// times what the threshold allows.
 const UNSTABLE: f64 = 1e3;
-/// The first Σ for a pattern: above the error bounds of most interior-point matrices, and under their
-/// least eigenvalues.
+/// With a multiplier above this, errors of u times its square may spoil even a guess.
+const WILD: f64 = 1e6;
+/// The first Σ for a pattern: above the error bounds of most interior-point matrices with small fronts, and
+/// under their least eigenvalues.
 const FIRST_SIGMA: f64 = 2e-10;
-/// Later ones leave room for the bounds to grow from one set of values to the next.
-const LEAST_LOOSE_SIGMA: f64 = 1e-12;
+/// A loose Σ is this many times the last error bounds, which change from one set of values to the next.
+const HEADROOM: f64 = 16.0;
 /// A search for pivots, a Σ that fits its errors, and two to follow the errors that a new Σ brings.
 const ATTEMPTS: usize = 4;
 /// Double-double arithmetic does this many operations in about a second.
@@ -73,15 +77,17 @@ struct Factorization<T> {
     diagonal: Vec<T>,
     /// The last row sums of |E|, with the errors of the entries. Empty at first.
     errors: Vec<f64>,
+    first_sigma: f64,
 }
 
 impl<T: Real> Factorization<T> {
     fn new(analysis: &Arc<AssemblyTree>, size: usize) -> Result<Self, Error> {
-        Ok(Self {
-            ldlt: Ldlt::new(Arc::clone(analysis)),
-            diagonal: memory::zeros(size, PURPOSE)?,
-            errors: Vec::new(),
-        })
+        let mut ldlt = Ldlt::new(Arc::clone(analysis));
+        ldlt.least_threshold = LEAST_THRESHOLD;
+        // Errors grow with the length of L's columns, from about five on.
+        let length = (analysis.flops() / size.max(1) as f64).sqrt();
+        let first_sigma = FIRST_SIGMA * (length / 5.0).max(1.0) * T::ROUNDOFF / f64::ROUNDOFF;
+        Ok(Self { ldlt, diagonal: memory::zeros(size, PURPOSE)?, errors: Vec::new(), first_sigma })
     }
 
     /// Factors S ∓ Σ. Returns the inertia of D and whether the pivots were reused, unless it overflows.
@@ -120,25 +126,50 @@ impl<T: Real> Factorization<T> {
         Ok(())
     }
 
+    /// The σ of each row that suits the last error bounds.
+    fn fitting(&self, matrix: &ScaledKkt, sign: Sign, resolution: Resolution) -> impl Fn(usize) -> f64 {
+        let least_dual = if sign == Sign::Positive { resolution.least_dual_sigma() } else { 0.0 };
+        // Other pivots have their large errors in other rows.
+        let worst = self.errors.iter().fold(0.0_f64, |worst, &error| worst.max(error));
+        let (n, floor) = (matrix.entries.n, (HEADROOM * worst).min(self.first_sigma));
+        move |i| {
+            let sigma = match self.errors.get(i).filter(|error| error.is_finite()) {
+                None => self.first_sigma,
+                Some(error) if resolution == Resolution::Loose => (HEADROOM * error).max(floor),
+                Some(error) => 2.0 * error,
+            };
+            sigma.max(4.0 * T::ROUNDOFF).max(if i < n { 0.0 } else { least_dual })
+        }
+    }
+
+    fn fit(&self, matrix: &ScaledKkt, sign: Sign, resolution: Resolution, sigma: &mut [f64]) {
+        let fitting = self.fitting(matrix, sign, resolution);
+        sigma.iter_mut().enumerate().for_each(|(i, sigma)| *sigma = fitting(i));
+    }
+
+    fn largest_multiplier(&self) -> f64 {
+        self.ldlt.factors().map_or(0.0, |factors| factors.largest_multiplier())
+    }
+
+    /// `made` is what `factor` has returned for this very question, if that was the last call.
     fn count(
         &mut self,
         run: &mut Run,
         matrix: &ScaledKkt,
         (sign, resolution, wanted): (Sign, Resolution, usize),
         sigma: &mut [f64],
+        mut made: Option<(Inertia, bool)>,
     ) -> Step<Option<usize>> {
-        let least_dual = if sign == Sign::Positive { resolution.least_dual_sigma() } else { 0.0 };
-        let least = |i: usize| (4.0 * T::ROUNDOFF).max(if i < matrix.entries.n { 0.0 } else { least_dual });
-        let fit =
-            |errors: &[f64], i: usize| match (errors.get(i).filter(|error| error.is_finite()), resolution) {
-                (None, _) => least(i).max(FIRST_SIGMA / f64::ROUNDOFF * T::ROUNDOFF),
-                (Some(error), Resolution::Loose) => (8.0 * error).max(LEAST_LOOSE_SIGMA),
-                (Some(error), _) => (2.0 * error).max(least(i)),
-            };
-        sigma.iter_mut().enumerate().for_each(|(i, sigma)| *sigma = fit(&self.errors, i));
-        let (mut search, mut searched, mut best) = (false, false, None);
+        if made.is_none() {
+            self.fit(matrix, sign, resolution, sigma);
+        }
+        let (loose, mut search, mut searched, mut best) =
+            (resolution == Resolution::Loose, false, false, None);
         for _ in 0..ATTEMPTS {
-            let Some((inertia, reused)) = self.factor(run, matrix, (sign, sigma), search)? else { break };
+            if made.is_none() {
+                made = self.factor(run, matrix, (sign, sigma), search)?;
+            }
+            let Some((inertia, reused)) = made.take() else { break };
             self.bound(matrix, sigma)?;
             let count = if sign == Sign::Positive { inertia.positive } else { inertia.negative };
             let covered = self.errors.iter().zip(&*sigma).all(|(error, sigma)| error < sigma);
@@ -148,24 +179,29 @@ impl<T: Real> Factorization<T> {
             best = best.max(covered.then_some(count));
             searched |= !reused;
             // At a finer resolution, any multiplier that a search would refuse is worth one.
-            let limit = if resolution == Resolution::Loose { UNSTABLE } else { RULE.threshold.recip() };
-            search =
-                !searched && self.ldlt.factors().is_some_and(|factors| factors.largest_multiplier() > limit);
-            let wide = |i: usize| sigma[i] > 4.0 * fit(&self.errors, i);
-            // A loose Σ is narrowed only if it is left from pivots that were far less stable.
-            let narrow = (0..sigma.len())
-                .any(|i| wide(i) && (resolution > Resolution::Loose || sigma[i] > 1e3 * FIRST_SIGMA));
+            search = !searched
+                && self.largest_multiplier() > if loose { UNSTABLE } else { RULE.threshold.recip() };
             if search {
                 continue;
-            } else if count < wanted && !narrow && (covered || wanted < usize::MAX) {
+            }
+            // A loose Σ is narrowed only if it is left from pivots that were far less stable.
+            let (fitting, wide) = (self.fitting(matrix, sign, resolution), if loose { 1e4 } else { 4.0 });
+            let least = if loose { self.first_sigma } else { 0.0 };
+            if count < wanted && (0..sigma.len()).all(|i| sigma[i] <= wide * fitting(i).max(least)) {
                 break;
             }
             for (i, sigma) in sigma.iter_mut().enumerate() {
-                *sigma = fit(&self.errors, i).max(if count >= wanted && !narrow { *sigma } else { 0.0 });
+                *sigma = fitting(i).max(if count >= wanted { *sigma } else { 0.0 });
             }
         }
         Ok(best)
     }
+}
+
+/// A factorization with enough positive pivots, whose errors have not been bounded.
+pub(super) struct Guess {
+    made: (Inertia, bool),
+    wanted: usize,
 }
 
 /// The factorizations of one pattern.
@@ -212,10 +248,29 @@ impl Counter {
         self.select(question.1)?;
         match &mut self.extended {
             Some((extended, _)) if self.resolution > Resolution::Tight => {
-                extended.count(run, matrix, question, &mut self.sigma)
+                extended.count(run, matrix, question, &mut self.sigma, None)
             }
-            _ => self.double.count(run, matrix, question, &mut self.sigma),
+            _ => self.double.count(run, matrix, question, &mut self.sigma, None),
         }
+    }
+
+    /// Whether S seems to have `wanted` positive eigenvalues, by one factorization as a rule. If so, `confirm`
+    /// takes the result.
+    pub fn guess(&mut self, run: &mut Run, matrix: &ScaledKkt, wanted: usize) -> Step<Option<Guess>> {
+        self.select(Resolution::Loose)?;
+        self.double.fit(matrix, Sign::Positive, Resolution::Loose, &mut self.sigma);
+        let offsets = (Sign::Positive, &self.sigma[..]);
+        let mut made = self.double.factor(run, matrix, offsets, false)?;
+        if self.double.largest_multiplier() > WILD {
+            made = self.double.factor(run, matrix, offsets, true)?;
+        }
+        Ok(made.filter(|made| made.0.positive >= wanted).map(|made| Guess { made, wanted }))
+    }
+
+    /// Whether the guess can be proved. No factorization and no other shift may come between.
+    pub fn confirm(&mut self, run: &mut Run, matrix: &ScaledKkt, guess: Guess) -> Step<bool> {
+        let question = (Sign::Positive, Resolution::Loose, guess.wanted);
+        Ok(self.double.count(run, matrix, question, &mut self.sigma, Some(guess.made))? >= Some(guess.wanted))
     }
 
     /// Factors S itself, but for the least σ in the rows of J, with a search for pivots. Returns the inertia

@@ -10,12 +10,13 @@ use crate::decide::stored::Stored;
 use crate::error::Step;
 use crate::kernel::memory;
 use crate::outcome::Finding;
+use crate::reason::Reason;
 use crate::run::{Goal, Run};
 use crate::storage::kkt::KktEntries;
 use crate::{Error, Evidence, Inertia, Jacobian, Method, Verdict};
 
-/// Balances that differ by fewer binary places than this see about the same eigenvalues as zero.
-const OTHER_BALANCE: i32 = 10;
+/// Emphases that differ by fewer binary places than this see about the same eigenvalues as zero.
+const OTHER_EMPHASIS: i32 = 10;
 
 #[derive(Default)]
 pub(crate) struct Kkt {
@@ -76,7 +77,7 @@ impl Kkt {
         run.finding.method = Method::Cholesky;
         let (mut found, mut resolution, spread) = self.decide(run, Emphasis::Median)?;
         let signed = |found| matches!(found, Some((Verdict::PositiveDefinite | Verdict::Indefinite, _)));
-        if !signed(found) && spread >= OTHER_BALANCE {
+        if !signed(found) && spread >= OTHER_EMPHASIS {
             let first = (run.finding, std::mem::take(run.witness));
             run.finding.upper_bound = f64::INFINITY;
             let second = self.decide(run, Emphasis::Least)?;
@@ -110,7 +111,7 @@ impl Kkt {
         }
         run.finding.conclude(verdict, evidence);
         self.factored = factored && witnessed;
-        Ok(())
+        require_shift(run)
     }
 
     /// Finds the weighted shift of the matrix that was loaded, which another route has found not to be definite.
@@ -118,7 +119,7 @@ impl Kkt {
         self.matrix.equilibrate(Emphasis::Median)?;
         let verdict = run.finding.verdict;
         self.factored = verdict::find_shift(&mut self.driver(run)?, verdict)?;
-        Ok(())
+        require_shift(run)
     }
 
     /// Counts the eigenvalues of the whole matrix that was loaded. The verdict is the one that they imply for it.
@@ -148,5 +149,14 @@ impl Kkt {
             step::solve(&mut self.driver(run)?, Shift::Weighted(shift, weights), &mut factored, sides);
         self.factored = factored;
         solved
+    }
+}
+
+/// Says why a search has ended without a shift, if it has.
+fn require_shift(run: &Run) -> Step<()> {
+    match run.weights {
+        _ if run.goal != Goal::Shift || run.finding.shift.is_some() => Ok(()),
+        Some(weights) if weights.contains(&0.0) => Err(Reason::ZERO_WEIGHTS.into()),
+        _ => Err(Reason::RANGE.into()),
     }
 }

@@ -69,6 +69,8 @@ struct KktTrials<'d, 'a, 'r> {
     next: f64,
     /// The largest trial that failed at this resolution, or that the iteration shows would fail.
     failed: f64,
+    /// The least trial that has seemed definite.
+    passed: f64,
     leap: f64,
     /// Whether the next trial is thought to be within the factor.
     hopeful: bool,
@@ -88,6 +90,7 @@ pub(super) fn find(driver: &mut KktDriver, aim: Aim, start: Option<f64>) -> Step
         witness: None,
         next,
         failed: 0.0,
+        passed: f64::INFINITY,
         leap: FIRST_LEAP,
         hopeful,
         backed_off: false,
@@ -126,14 +129,14 @@ impl Strategy for KktTrials<'_, '_, '_> {
             return Ok(());
         }
         // The counts and the vectors disagree at this resolution, or no shift was definite.
-        let worthwhile = self.bracket.sufficient.is_finite() || self.driver.counter.is_extension_cheap();
+        let worthwhile = self.passed.is_finite() || self.driver.counter.is_extension_cheap();
         match self.driver.resolution.next().filter(|&resolution| resolution <= self.aim.limit && worthwhile) {
             Some(resolution) => {
                 (self.driver.resolution, self.failed, self.leap) = (resolution, 0.0, FIRST_LEAP)
             }
             None => self.bracket.slack = f64::INFINITY,
         }
-        (self.next, self.hopeful) = (self.bracket.sufficient, true);
+        (self.next, self.passed, self.hopeful) = (self.passed, self.bracket.sufficient, true);
         Ok(())
     }
 }
@@ -142,49 +145,69 @@ impl KktTrials<'_, '_, '_> {
     /// Makes one trial, and returns whether another at this resolution would help.
     fn attempt(&mut self) -> Step<bool> {
         let (trial, root) = (self.next.min(self.largest).max(f64::from_bits(1)), self.aim.factor.sqrt());
-        let mut target = None;
-        if self.driver.is_definite(self.aim.shift(trial))? {
-            self.bracket.sufficient = trial;
-            let closed = trial <= (root * self.failed).max(self.failed.next_up());
-            let steps = STEPS[if closed {
-                0
-            } else if self.hopeful || trial <= 4.0 * self.failed {
-                1
-            } else {
-                2
-            }];
-            let (estimate, settled) = self.estimate(trial, steps)?;
-            if closed || trial <= estimate.allowed() {
-                let found =
-                    candidate(self.driver)?.map(|found| (self.aim.bracket(trial, found.curvature), found));
-                let Some((bracket, found)) = found else { return Ok(false) };
-                // A shift in the first eighth of the allowance leaves the matrix nearly singular, and the step long.
-                if trial < bracket.needed * root.sqrt().sqrt()
-                    && !std::mem::replace(&mut self.backed_off, true)
-                {
-                    (self.next, self.failed, self.hopeful) = (root * bracket.needed, bracket.needed, true);
-                    return Ok(true);
-                }
-                if trial <= bracket.allowed() {
-                    (self.bracket, self.witness) = (bracket, Some(found));
-                    return Ok(false);
-                }
-                // A vector that has only just come within the factor may be short of it by rounding.
-                if closed || bracket.allowed() < trial / root {
-                    return Ok(false);
-                }
+        // Only the last trial needs a proof, unless rounding is in play.
+        let (driver, mut guess) = (&mut *self.driver, None);
+        if driver.resolution == Resolution::Loose {
+            driver.matrix.select(self.aim.shift(trial))?;
+            guess = driver.counter.guess(driver.run, driver.matrix, driver.matrix.entries.n)?;
+            if guess.is_none() {
+                return Ok(self.fail(trial));
             }
-            self.failed = self.failed.max(estimate.needed);
-            // The middle of the allowance stays valid while the matrix drifts either way.
-            target =
-                (settled || estimate.slack > 0.0).then_some(root * estimate.needed + 0.8 * estimate.slack);
-        } else if trial >= self.bracket.sufficient.min(self.largest) {
-            return Ok(false);
+        } else if driver.is_definite(self.aim.shift(trial))? {
+            self.bracket.sufficient = trial;
         } else {
-            self.failed = trial;
+            return Ok(self.fail(trial));
         }
-        let (low, high) = (self.failed, self.bracket.sufficient);
-        target = target.filter(|&target| low < target && target < high);
+        self.passed = trial;
+        let closed = trial <= (root * self.failed).max(self.failed.next_up());
+        let steps = STEPS[if closed {
+            0
+        } else if self.hopeful || trial <= 4.0 * self.failed {
+            1
+        } else {
+            2
+        }];
+        let (estimate, settled) = self.estimate(trial, steps)?;
+        if closed || trial <= estimate.allowed() {
+            let found =
+                candidate(self.driver)?.map(|found| (self.aim.bracket(trial, found.curvature), found));
+            let Some((bracket, found)) = found else { return Ok(false) };
+            // A shift in the first eighth of the allowance leaves the matrix nearly singular, and the step long.
+            if trial < bracket.needed * root.sqrt().sqrt() && !std::mem::replace(&mut self.backed_off, true) {
+                (self.next, self.failed, self.hopeful) = (root * bracket.needed, bracket.needed, true);
+                return Ok(true);
+            }
+            if trial <= bracket.allowed() {
+                let KktDriver { run, matrix, counter, .. } = &mut *self.driver;
+                if guess.map_or(Ok(true), |guess| counter.confirm(run, matrix, guess))? {
+                    (self.bracket, self.witness) = (bracket, Some(found));
+                }
+                return Ok(false);
+            }
+            // A vector that has only just come within the factor may be short of it by rounding.
+            if closed || bracket.allowed() < trial / root {
+                return Ok(false);
+            }
+        }
+        self.failed = self.failed.max(estimate.needed);
+        // The middle of the allowance stays valid while the matrix drifts either way.
+        let target =
+            (settled || estimate.slack > 0.0).then_some(root * estimate.needed + 0.8 * estimate.slack);
+        self.plan(target);
+        Ok(true)
+    }
+
+    /// Notes a trial that was not definite, and returns whether another would help.
+    fn fail(&mut self, trial: f64) -> bool {
+        self.failed = trial;
+        self.plan(None);
+        trial < self.passed.min(self.largest)
+    }
+
+    /// Chooses the next trial: the target, if the others allow it.
+    fn plan(&mut self, target: Option<f64>) {
+        let (low, high, root) = (self.failed, self.passed, self.aim.factor.sqrt());
+        let target = target.filter(|&target| low < target && target < high);
         self.hopeful = target.is_some();
         self.next = match target {
             Some(target) => target,
@@ -196,7 +219,6 @@ impl KktTrials<'_, '_, '_> {
                 if low > 0.0 { low * leap } else { high / leap }
             }
         };
-        Ok(true)
     }
 
     /// Iterates until the trial seems to be within the factor. Also returns whether the iteration has settled.

@@ -2,12 +2,12 @@
 
 use super::counts::Resolution;
 use super::driver::KktDriver;
-use super::scaled::Shift;
+use super::scaled::{ScaledKkt, Shift};
 use crate::Error;
 use crate::decide::step::{ACCEPTED, GOOD, Sides, unsolved};
 use crate::error::{Halt, Step};
 use crate::factor::ldlt::{DoubleDouble, Real};
-use crate::kernel::{NO_EXPONENT, exponent, memory, times_power_of_two};
+use crate::kernel::{NO_EXPONENT, exponent, memory, power_of_two, times_power_of_two, vectorized};
 use crate::operator::{Refinable, refine};
 
 const PURPOSE: &str = "the right-hand sides";
@@ -18,53 +18,59 @@ const LONG_ROW: u32 = 64;
 /// The columns that are solved together, which then read L once.
 const COLUMNS: usize = 8;
 
+/// The caller's units, relative to that of the row with the largest scale.
+#[derive(Clone, Copy)]
+struct Units {
+    top: i32,
+    /// The largest entry of K in them.
+    norm: f64,
+}
+
+impl Units {
+    /// The unit of a row with this scale, or for a negative `sign` its reciprocal.
+    #[inline(always)]
+    fn of(self, scale: i32, sign: i32) -> f64 {
+        power_of_two(sign * (scale - self.top).max(-1022))
+    }
+}
+
 /// Consecutive columns in the units of S.
 struct KktSystem<'d, 'a, 'r> {
     driver: &'d mut KktDriver<'a, 'r>,
     b: &'d [f64],
     x: &'d mut [f64],
     residual: &'d mut [f64],
-    /// The caller's unit of each row, relative to the largest, and the norm of K in those units.
-    units: &'d [f64],
-    norm: f64,
+    units: Units,
     long_rows: bool,
 }
 
+/// The largest magnitude, or NaN if there is one: the bits of magnitudes are ordered as they are.
+#[inline(always)]
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |most, value| if value.abs() <= most || most.is_nan() { most } else { value.abs() })
+    f64::from_bits(values.fold(0, |most: i64, value| most.max(value.abs().to_bits() as i64)) as u64)
 }
 
 impl Refinable for KktSystem<'_, '_, '_> {
     type Failure = Halt;
 
-    /// The worst of three normwise backward errors: of the rows of H, of the rows of J, and of all in the
-    /// caller's units. That of J leaves the multipliers out, which hide an inconsistent system by growing.
     fn error(&mut self) -> Step<f64> {
-        let matrix = &*self.driver.matrix;
-        let (n, size, mut worst) = (matrix.entries.n, matrix.entries.size(), 0.0);
+        let (matrix, mut worst) = (&*self.driver.matrix, 0.0);
+        let size = matrix.entries.size();
         for ((b, x), r) in self.b.chunks(size).zip(self.x.chunks(size)).zip(self.residual.chunks_mut(size)) {
             if self.long_rows {
                 multiply_accurately(self.driver, x, r)?;
             } else {
                 matrix.multiply(x, r);
             }
-            r.iter_mut().zip(b).for_each(|(r, b)| *r = b - *r);
-            r.iter_mut().zip(x.iter().zip(&matrix.added)).for_each(|(r, (x, added))| *r -= added * x);
-            let [b_size, x_size, y_size] = [b, &x[..n], &x[n..]].map(|part| largest(part.iter().copied()));
-            if b_size == 0.0 {
-                continue;
-            }
-            let all = x_size.max(y_size);
-            let primal =
-                largest((0..n).map(|i| r[i] / ((matrix.row_sums[i] + matrix.added[i]) * all + b_size)));
-            let dual = (n..size)
-                .map(|i| r[i] / (matrix.row_sums[i] * x_size + (matrix.diagonal[i] * x[i]).abs() + b_size));
-            let [r_size, b_unscaled] =
-                [&*r, b].map(|v| largest(v.iter().zip(self.units).map(|(v, unit)| v / unit)));
-            let x_unscaled = largest(x.iter().zip(self.units).map(|(x, unit)| x * unit));
-            let unscaled =
-                Some(r_size / (self.norm * x_unscaled + b_unscaled)).filter(|error| error.is_finite());
-            worst = largest(dual.chain(unscaled).chain([primal, worst]));
+            let error = vectorized(
+                #[inline(always)]
+                || {
+                    r.iter_mut().zip(b).for_each(|(r, b)| *r = b - *r);
+                    r.iter_mut().zip(x.iter().zip(&matrix.added)).for_each(|(r, (x, added))| *r -= added * x);
+                    backward_error(matrix, self.units, [b, x, r])
+                },
+            );
+            worst = largest([worst, error].into_iter());
         }
         Ok(worst)
     }
@@ -74,6 +80,26 @@ impl Refinable for KktSystem<'_, '_, '_> {
         self.x.iter_mut().zip(&*self.residual).for_each(|(x, change)| *x += change);
         Ok(())
     }
+}
+
+/// The worst of three normwise backward errors: of the rows of H, of the rows of J, and of all in the caller's
+/// units. That of J leaves the multipliers out, which hide an inconsistent system by growing.
+#[inline(always)]
+fn backward_error(matrix: &ScaledKkt, units: Units, [b, x, r]: [&[f64]; 3]) -> f64 {
+    let n = matrix.entries.n;
+    let (b_size, x_size) = (largest(b.iter().copied()), largest(x[..n].iter().copied()));
+    if b_size == 0.0 {
+        return 0.0;
+    }
+    let (all, rows) = (x_size.max(largest(x[n..].iter().copied())), r.iter().zip(&matrix.row_sums));
+    let primal = rows.zip(&matrix.added).map(|((r, sum), added)| r / ((sum + added) * all + b_size));
+    let rows = r[n..].iter().zip(&matrix.row_sums[n..]).zip(matrix.diagonal[n..].iter().zip(&x[n..]));
+    let dual = rows.map(|((r, sum), (c, y))| r / (sum * x_size + (c * y).abs() + b_size));
+    let unscaled =
+        |v: &[f64], sign: i32| largest(v.iter().zip(&matrix.scales).map(|(v, &s)| v * units.of(s, sign)));
+    let callers = unscaled(r, -1) / (units.norm * unscaled(x, 1) + unscaled(b, -1));
+    // Units that span more than the range of doubles leave only the first two.
+    largest([largest(primal), largest(dual), if callers.is_finite() { callers } else { 0.0 }].into_iter())
 }
 
 /// `ScaledKkt::multiply` with sums that do not lose to the length of a row.
@@ -116,26 +142,18 @@ pub(super) fn solve(
             .unwrap_or(0);
         (0..size).for_each(|i| b[i] = times_power_of_two(given[place(i)], matrix.scales[i] - *top));
     }
-    let top = matrix.scales.iter().copied().max().unwrap_or(0);
-    let (mut units, mut lengths) = (zeros(size)?, memory::zeros::<u32>(size, PURPOSE)?);
-    units
-        .iter_mut()
-        .zip(&matrix.scales)
-        .for_each(|(unit, scale)| *unit = times_power_of_two(1.0, scale - top));
-    let unscaled = |values: &[f64]| times_power_of_two(largest(values.iter().copied()), 2 * top);
-    let shifted = largest(
-        (0..size).map(|i| (matrix.diagonal[i] + matrix.added.get(i).unwrap_or(&0.0)) / units[i] / units[i]),
-    );
-    let norm = unscaled(&entries.couplings).max(shifted);
-    entries.row.iter().for_each(|&i| lengths[i as usize] += 1);
-    let long_rows = lengths
-        .iter()
-        .zip(entries.start.windows(2))
-        .any(|(length, ends)| length + ends[1] - ends[0] > LONG_ROW);
+    let mut units = Units { top: matrix.scales.iter().copied().max().unwrap_or(0), norm: 0.0 };
+    let diagonal = |i: usize| matrix.diagonal[i] + matrix.added.get(i).unwrap_or(&0.0);
+    let shifted = largest((0..size).map(|i| diagonal(i) * units.of(matrix.scales[i], -1).powi(2)));
+    units.norm = times_power_of_two(largest(entries.couplings.iter().copied()), 2 * units.top).max(shifted);
+    let mut lengths = memory::zeros::<u8>(size, PURPOSE)?;
+    entries.row.iter().for_each(|&i| lengths[i as usize] = lengths[i as usize].saturating_add(1));
+    let mut rows = lengths.into_iter().zip(entries.start.windows(2));
+    let long_rows = rows.any(|(length, ends)| u32::from(length) + ends[1] - ends[0] > LONG_ROW);
 
     for (b, x) in b.chunks(size * COLUMNS).zip(x.chunks_mut(size * COLUMNS)) {
         let residual = &mut residual[..b.len()];
-        KktSystem { driver, b, x, residual, units: &units, norm, long_rows }.solve(factored)?;
+        KktSystem { driver, b, x, residual, units, long_rows }.solve(factored)?;
     }
 
     let matrix = &*driver.matrix;
@@ -149,12 +167,22 @@ impl KktSystem<'_, '_, '_> {
     /// Refines with the verdict's factorization, and if its Σ is in the way, with one of the matrix itself.
     fn solve(mut self, factored: &mut bool) -> Step<()> {
         let mut next = Some(self.driver.counter.resolution.clamp(Resolution::Tight, FINEST));
-        let mut error = f64::NAN;
+        let (n, size, mut error) =
+            (self.driver.matrix.entries.n, self.driver.matrix.entries.size(), f64::NAN);
         loop {
             if *factored {
                 self.x.copy_from_slice(self.b);
                 self.driver.counter.solve(self.x)?;
-                error = refine(&mut self, GOOD)?;
+                // Where x is tiny beside the multipliers, its error falls for a while and is still all of it.
+                let mut previous = f64::INFINITY;
+                loop {
+                    error = refine(&mut self, GOOD)?;
+                    let left = largest(self.residual.chunks(size).flat_map(|r| &r[n..]).copied());
+                    if error <= ACCEPTED || left.is_nan() || left >= previous / 4.0 {
+                        break;
+                    }
+                    previous = left;
+                }
                 if error <= ACCEPTED {
                     return Ok(());
                 }
@@ -167,7 +195,7 @@ impl KktSystem<'_, '_, '_> {
         // The last one is too fine for rows that are dependent but for rounding.
         *factored = false;
         self.driver.counter.resolution = Resolution::Tight;
-        let constrained = self.driver.matrix.entries.size() > self.driver.matrix.entries.n;
+        let constrained = size > n;
         Err(unsolved(error, constrained && !error.is_nan()).into())
     }
 }

@@ -63,7 +63,7 @@ impl AssemblyTree {
         partner.fill(NONE);
         if let Some(values) = typical {
             values.check(n, pattern.row.len())?;
-            partner = match_weak_rows(pattern, values)?;
+            partner = match_weak_rows(pattern, &graph, values)?;
         }
         let tree = order(&graph, &partner)?;
         let (count, front_of) = amalgamate(&tree, &partner)?;

@@ -182,10 +182,15 @@ impl<T: Real, const TINY: usize> Front<'_, T, TINY> {
 
     /// Takes stable pivots until none is left, and returns their number.
     #[inline(always)]
-    pub fn search(&mut self, rule: Pivoting) -> Result<usize, BadPivot> {
+    pub fn search(&mut self, mut rule: Pivoting, least_threshold: f64) -> Result<usize, BadPivot> {
         let (summed, mut candidate, mut refusals) = (self.pivots.len(), 0, 0);
         while self.pending.end < summed {
-            if refusals == summed - self.pending.end {
+            // A rank deficiency delays no more rows than the front passes on. More are delayed by growth, which
+            // goes on in the fronts above, and makes them larger and larger.
+            let crowded = refusals > self.rows.len() - summed && summed < self.rows.len();
+            if refusals == summed - self.pending.end && crowded && rule.threshold > least_threshold {
+                (rule.threshold, refusals) = (least_threshold.max(rule.threshold / 10.0), 0);
+            } else if refusals == summed - self.pending.end {
                 if summed < self.rows.len() {
                     break;
                 }

@@ -61,6 +61,11 @@ impl Adjacency {
         &self.neighbours[self.start[node as usize] as usize..self.start[node as usize + 1] as usize]
     }
 
+    /// Whether the node has over 10√n neighbours, the rule by which minimum degree sets rows aside.
+    pub fn is_dense(&self, node: u32) -> bool {
+        self.of(node).len().pow(2) > 100 * self.nodes()
+    }
+
     /// The graph whose nodes are the `groups` of one or two nodes, with sorted neighbours. `group_of`
     /// is their inverse, and `NONE` for a node that is left out.
     pub fn quotient(&self, groups: &[[u32; 2]], group_of: &[u32]) -> Result<Self, Error> {
@@ -96,8 +101,12 @@ impl Adjacency {
     }
 }
 
-/// A greedy matching among the rows with weak diagonals, along large entries: each row's partner, or `NONE`.
-pub(super) fn match_weak_rows(pattern: Sparsity, values: SplitValues<f64>) -> Result<Vec<u32>, Error> {
+/// A greedy matching of the rows with weak diagonals along their large entries: each row's partner, or `NONE`.
+pub(super) fn match_weak_rows(
+    pattern: Sparsity,
+    graph: &Adjacency,
+    values: SplitValues<f64>,
+) -> Result<Vec<u32>, Error> {
     let n = pattern.rows();
     let mut largest = memory::zeros::<f64>(n, "the analysis of an indefinite factorization")?;
     pattern.couplings().for_each(|[i, j, slot]| {
@@ -107,12 +116,15 @@ pub(super) fn match_weak_rows(pattern: Sparsity, values: SplitValues<f64>) -> Re
     let mut partner = indices(n)?;
     partner.fill(NONE);
     let weak = |row: u32| values.diagonal[row as usize].abs() < WEAK * largest[row as usize];
+    // A leaf that is a pivot alone comes before its neighbour anyway, and a dense row would drag its partner along.
+    let eligible = |row: u32| (graph.of(row).len() > 1 || weak(row)) && !graph.is_dense(row);
     // The largest entries choose first.
     for share in [0.99, 0.49, 0.1] {
         pattern.couplings().for_each(|[i, j, slot]| {
             if partner[i as usize] == NONE && partner[j as usize] == NONE {
                 let size = values.couplings[slot as usize].abs();
-                if weak(i) && weak(j) && size >= share * largest[i as usize].max(largest[j as usize]) {
+                let wants = |row: u32| weak(row) && size >= share * largest[row as usize];
+                if (wants(i) || wants(j)) && eligible(i) && eligible(j) {
                     (partner[i as usize], partner[j as usize]) = (j, i);
                 }
             }

@@ -39,6 +39,7 @@ pub(super) struct FrontalInput<'a, T> {
     pub analysis: &'a AssemblyTree,
     pub values: SplitValues<'a, T>,
     pub rule: Pivoting,
+    pub least_threshold: f64,
     /// Whether to keep the rows and the block sizes that the fronts have.
     pub replay: bool,
 }
@@ -249,7 +250,8 @@ impl<T: Real> FrontWorker<T> {
         let w = self.w.spare(stride * if FIXED > 0 { 2 } else { DEPTH.min(summed + 1) })?;
         let pivots = part.d.spare(summed)?;
         let mut front = Front::<T, FIXED> { values, stride, rows, pivots, w, space, pending: 0..0 };
-        let done = if job.replay { front.replay(job.rule) } else { front.search(job.rule) }?;
+        let done =
+            if job.replay { front.replay(job.rule) } else { front.search(job.rule, job.least_threshold) }?;
 
         pack::<T, FIXED>(&mut part.l, values, (size, stride), 0..done, 1)?;
         if done < size {

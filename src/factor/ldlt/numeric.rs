@@ -16,6 +16,8 @@ pub(crate) struct Ldlt<T> {
     pub(super) analysis: Arc<AssemblyTree>,
     factors: Factors<T>,
     state: Contents,
+    /// A search lowers its threshold as far as this, in a front that would delay many pivots.
+    pub least_threshold: f64,
     workers: Vec<FrontWorker<T>>,
 }
 
@@ -32,7 +34,13 @@ impl<T: Real> Ldlt<T> {
         let parts = analysis.spans.iter().map(|_| SpanFactor::default()).collect();
         let factors =
             Factors { n: analysis.n, parts, inertia: Inertia::default(), negligible: 0.0, tallest: 0 };
-        Self { analysis, factors, state: Contents::Empty, workers: Vec::new() }
+        Self {
+            analysis,
+            factors,
+            state: Contents::Empty,
+            least_threshold: f64::INFINITY,
+            workers: Vec::new(),
+        }
     }
 
     /// The result of the last call, if that had one.
@@ -84,8 +92,16 @@ impl<T: Real> Ldlt<T> {
         while self.workers.len() < threads {
             self.workers.push(FrontWorker::new(self.analysis.n)?);
         }
-        let (job, factors) =
-            (FrontalInput { analysis: &self.analysis, values, rule, replay }, &mut self.factors);
+        let (job, factors) = (
+            FrontalInput {
+                analysis: &self.analysis,
+                values,
+                rule,
+                least_threshold: self.least_threshold,
+                replay,
+            },
+            &mut self.factors,
+        );
         match walk(space, job, &mut self.workers[..threads], &mut factors.parts) {
             Ok(()) => self.state = Contents::Factored,
             Err(FrontFailure::Breakdown) => return Ok(None),

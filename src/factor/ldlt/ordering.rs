@@ -33,8 +33,7 @@ pub(super) fn minimum_degree(graph: &Adjacency) -> Result<Vec<u32>, Error> {
 /// rows, so leaves and small components come first and dense rows last, as they are in `fallback`.
 pub(super) fn nested_dissection(graph: &Adjacency, fallback: &[u32]) -> Result<Vec<u32>, Error> {
     let n = graph.nodes();
-    // The rule by which minimum degree sets rows aside.
-    let dense = |node: u32| graph.of(node).len() as f64 > 10.0 * (n as f64).sqrt();
+    let dense = |node: u32| graph.is_dense(node);
     let inner = |node: u32| graph.of(node).len() > 1 && !dense(node);
     let (mut local, mut dissected, mut count) = (indices(n)?, indices(n)?, 0);
     let mut component = memory::zeros::<[u32; 2]>(n, "the ordering")?;

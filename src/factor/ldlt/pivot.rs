@@ -22,6 +22,7 @@ pub(crate) struct Pivoting {
 
 /// One row of D and of its inverse. A zero pivot has the inverse 0.
 #[derive(Clone, Copy)]
+#[repr(C, packed)]
 pub(super) struct Pivot<T> {
     pub diagonal: T,
     pub inverse: T,

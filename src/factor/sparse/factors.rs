@@ -1,7 +1,7 @@
 //! The stages of factoring a sparse matrix.
 
 use super::analysis::Analysis;
-use super::lu::Lu;
+use super::shifted::ShiftedLdlt;
 use crate::error::Step;
 use crate::factor::{Attempt, Cholesky, Factored, FailedPivot, Forecast, ShiftedLu};
 use crate::kernel::Space;
@@ -15,7 +15,7 @@ pub(crate) struct SparseMemory {
     /// The CG steps that are worth taking before the analysis.
     pub steps_before_ordering: Option<u64>,
     pub analysis: Option<Analysis>,
-    lu: Option<Lu>,
+    shifted: Option<ShiftedLdlt>,
     /// A vector in pivot order.
     permuted: Vec<f64>,
 }
@@ -88,13 +88,13 @@ impl ShiftedLu for SparseFactors<'_> {
         b: &[f64],
         x: &mut [f64],
     ) -> Step<Solve> {
-        let lu = match &mut self.kept.lu {
-            Some(lu) => lu,
-            empty => empty.insert(Lu::new(self.matrix.pattern)?),
+        let ldlt = match &mut self.kept.shifted {
+            Some(ldlt) => ldlt,
+            empty => empty.insert(ShiftedLdlt::new(self.matrix.pattern)?),
         };
         if new_shift {
-            lu.factor(space, self.matrix.scaled(), shift)?;
+            ldlt.factor(space, self.matrix.pattern, self.matrix.scaled(), shift)?;
         }
-        Ok(lu.solve(b, x)?)
+        Ok(ldlt.solve(b, x)?)
     }
 }

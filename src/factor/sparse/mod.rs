@@ -3,8 +3,8 @@
 pub(crate) mod analysis;
 pub(crate) mod cost;
 mod factors;
-mod lu;
 mod ordering;
 mod permuted;
+mod shifted;
 
 pub(crate) use factors::{SparseFactors, SparseMemory};

@@ -52,17 +52,6 @@ impl Permuted {
         Ok(Self { start, row, source, values: Vec::new() })
     }
 
-    pub fn sorted(mut self) -> Self {
-        let mut column = Vec::new();
-        for ends in self.start.windows(2) {
-            column.clear();
-            column.extend((ends[0]..ends[1]).map(|k| (self.row[k], self.source[k])));
-            column.sort_unstable();
-            (ends[0]..).zip(&column).for_each(|(k, &entry)| (self.row[k], self.source[k]) = entry);
-        }
-        self
-    }
-
     pub fn structure(&self) -> SymbolicSparseColMatRef<'_, usize> {
         let n = self.start.len() - 1;
         SymbolicSparseColMatRef::new_unsorted_checked(n, n, &self.start, None, &self.row)
@@ -70,10 +59,6 @@ impl Permuted {
 
     pub fn matrix(&self) -> SparseColMatRef<'_, usize, f64> {
         SparseColMatRef::new(self.structure(), &self.values)
-    }
-
-    pub fn weigh_rows(&mut self, weights: &[f64]) {
-        self.values.iter_mut().zip(&self.row).for_each(|(value, &row)| *value *= weights[row]);
     }
 
     /// Takes the values of S − σI, from the diagonal and the slots of S.

@@ -1,4 +1,4 @@
-//! Writes a witness as a Matrix Market array: never over an input, and whole or not at all.
+//! Writes a witness or a solution as a Matrix Market array: never over an input, and whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -20,6 +20,16 @@ impl Witness {
     }
 }
 
+/// Columns of one length, and a line that says what they are.
+#[derive(Clone, Copy)]
+pub struct Array<'a> {
+    pub values: &'a [Complex64],
+    pub complex: bool,
+    pub rows: usize,
+    pub columns: usize,
+    pub comment: &'a str,
+}
+
 pub enum Destination {
     StandardOutput,
     /// A pipe or a device, which cannot be replaced.
@@ -29,7 +39,7 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Checks that `path` can take a witness, before any time is spent on finding one.
+    /// Checks that `path` can take an array, before any time is spent on computing it.
     pub fn new<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> io::Result<Self> {
         if is_standard_stream(path) {
             return Ok(Self::StandardOutput);
@@ -58,11 +68,10 @@ impl Destination {
         Ok(Self::File(path))
     }
 
-    /// Writes `witness`, whose v'Av is `curvature`.
-    pub fn write(&self, witness: &Witness, curvature: f64) -> io::Result<()> {
+    pub fn write(&self, array: Array) -> io::Result<()> {
         match self {
-            Self::StandardOutput => write_array(io::stdout().lock(), witness, curvature),
-            Self::Stream(path) => write_array(File::create(path)?, witness, curvature),
+            Self::StandardOutput => write_array(io::stdout().lock(), array),
+            Self::Stream(path) => write_array(File::create(path)?, array),
             Self::File(path) => {
                 let draft = draft_for(path);
                 let file = File::create_new(&draft)?;
@@ -70,7 +79,7 @@ impl Destination {
                     if let Ok(old) = fs::metadata(path) {
                         file.set_permissions(old.permissions())?;
                     }
-                    write_array(&file, witness, curvature)?;
+                    write_array(&file, array)?;
                     file.sync_all()?;
                     fs::rename(&draft, path)
                 };
@@ -98,17 +107,13 @@ fn same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Each number has the fewest digits that read back as the same double.
-fn write_array(out: impl Write, witness: &Witness, curvature: f64) -> io::Result<()> {
+fn write_array(out: impl Write, array: Array) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    writeln!(
-        out,
-        "%%MatrixMarket matrix array {} general",
-        if witness.complex { "complex" } else { "real" }
-    )?;
-    writeln!(out, "% A unit vector v from pdcert, with v'Av = {curvature:e}")?;
-    writeln!(out, "{} 1", witness.entries.len())?;
-    for Complex64 { re, im } in &witness.entries {
-        if witness.complex { writeln!(out, "{re:e} {im:e}") } else { writeln!(out, "{re:e}") }?;
+    writeln!(out, "%%MatrixMarket matrix array {} general", if array.complex { "complex" } else { "real" })?;
+    writeln!(out, "% {}", array.comment)?;
+    writeln!(out, "{} {}", array.rows, array.columns)?;
+    for Complex64 { re, im } in array.values {
+        if array.complex { writeln!(out, "{re:e} {im:e}") } else { writeln!(out, "{re:e}") }?;
     }
     out.flush()
 }
