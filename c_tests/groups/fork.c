@@ -1,14 +1,13 @@
 /* A child of fork has none of its parent's threads, and must not wait for them. */
 #define _POSIX_C_SOURCE 200809L
-#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "../groups.h"
 #include "../harness/problem.h"
 
-/* Large enough for every kind of thread that the library has. */
-enum { N = 700 };
+/* The factorization of this mesh starts both kinds of thread that a solver keeps. */
+enum { SIDE = 22, N = SIDE * SIDE * SIDE };
 /* A child that hangs is ended after this long. */
 enum { PATIENCE_SECONDS = 120 };
 
@@ -29,22 +28,25 @@ static int child_succeeds(pdcert_solver *s, pdcert_matrix *a, int runs) {
 }
 
 void test_fork(void) {
-    static const pdcert_method methods[] = {PDCERT_METHOD_CHOLESKY, PDCERT_METHOD_LADDER};
-    double *values = allocate(N * N, sizeof *values);
-    for (int k = 0; k < N * N; k++) values[k] = 1 + (k % N < k / N ? k % N : k / N);
-    for (int k = 0; k < COUNT(methods); k++) {
-        pdcert_solver *s;
-        pdcert_matrix *a;
-        must(pdcert_create(N, &s));
-        must(pdcert_set_threads(s, 2));
-        must(pdcert_set_method(s, methods[k]));
-        must(pdcert_matrix_dense(N, values, N, PDCERT_FULL, &a));
-        must(pdcert_run_matrix(s, a));
-        holds(child_succeeds(s, a, 1), "method %d: a child runs what its parent ran on two threads", methods[k]);
-        holds(child_succeeds(s, a, 0), "or only destroys it");
-        holds(is_found_definite(s, a), "and the parent goes on");
-        pdcert_matrix_destroy(a);
-        pdcert_destroy(s);
+    static int32_t row[4 * N], col[4 * N];
+    static double values[4 * N];
+    int count = 0;
+    for (int i = 0; i < N; i++) {
+        row[count] = col[count] = i, values[count++] = 5.99;
+        for (int stride = 1; stride < N; stride *= SIDE) {
+            if (i / stride % SIDE > 0) row[count] = i, col[count] = i - stride, values[count++] = -1;
+        }
     }
-    free(values);
+    pdcert_solver *s;
+    pdcert_matrix *a;
+    must(pdcert_create(N, &s));
+    must(pdcert_set_threads(s, 2));
+    must(pdcert_set_method(s, PDCERT_METHOD_CHOLESKY));
+    must(pdcert_matrix_coo_i32(N, count, row, col, values, 0, PDCERT_LOWER, &a));
+    must(pdcert_run_matrix(s, a));
+    holds(child_succeeds(s, a, 1), "a child runs the solver that its parent ran on two threads");
+    holds(child_succeeds(s, a, 0), "or only destroys it");
+    holds(is_found_definite(s, a), "and the parent goes on");
+    pdcert_matrix_destroy(a);
+    pdcert_destroy(s);
 }
