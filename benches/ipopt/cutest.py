@@ -92,7 +92,7 @@ def program(name: str) -> Program | None:
     try:
         f = sum((_group(problem, int(k), entries) for k in problem.objgrps), casadi.SX(0))
         g = casadi.vertcat(*(_group(problem, int(k), entries) for k in problem.congrps))
-    except (RuntimeError, TypeError, NotImplementedError):
+    except (RuntimeError, TypeError, AttributeError):
         return None
     if hasattr(problem, "H"):
         f += casadi.bilin(casadi.sparsify(casadi.DM(problem.H.toarray())), x, x) / 2

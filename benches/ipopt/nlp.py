@@ -55,7 +55,7 @@ class Outcome:
     objective: float
     iterations: int
     seconds: float
-    """Outside the problem's functions."""
+    """Processor time outside the problem's functions."""
 
     @property
     def succeeded(self) -> bool:
@@ -68,17 +68,17 @@ class Outcome:
         return math.isclose(self.objective, other.objective, rel_tol=1e-4, abs_tol=1e-5)
 
 
-def outcome(solver: Any, point: dict[str, Any], clock: str = "wall") -> Outcome:
-    """That of the last solve. The clock is "wall" or "proc"."""
+def outcome(solver: Any, point: dict[str, Any]) -> Outcome:
+    """That of the last solve."""
     stats = solver.stats()
-    inside = sum(seconds for name, seconds in stats.items() if name.startswith(f"t_{clock}_nlp_"))
-    seconds = stats[f"t_{clock}_total"] - inside
+    inside = sum(seconds for name, seconds in stats.items() if name.startswith("t_proc_nlp_"))
+    seconds = stats["t_proc_total"] - inside
     return Outcome(stats["return_status"], float(point["f"]), stats["iter_count"], seconds)
 
 
-def solve(program: Program, options: Options, clock: str = "wall") -> Outcome:
+def solve(program: Program, options: Options) -> Outcome:
     solver = program.solver(options)
-    return outcome(solver, solver(**program.arguments), clock)
+    return outcome(solver, solver(**program.arguments))
 
 
 def cached(file: Path, make: Callable[[], Any]) -> Any:

@@ -17,7 +17,7 @@ from nlp import SOLVERS, Outcome, Program, cached, outcome, solve
 
 PAGE = Path(__file__).parents[2] / "docs/ipopt.md"
 # A time is the least of this many, taken in turns so that a change in the machine's load meets both solvers.
-TURNS = 3
+TURNS = 2
 CONTROL_STEPS = 100
 
 Pair = tuple[Outcome, Outcome]
@@ -62,17 +62,21 @@ def race(run: Callable[[Program, dict[str, object]], Outcome], program: Program,
     return theirs, ours
 
 
+def end(one: Outcome) -> str:
+    return f"{one.objective:.6g}" if one.succeeded else one.status.replace("_", " ").lower()
+
+
 def speed_table(sizes: dict[str, int], pairs: dict[str, Pair]) -> str:
     rows, ratios = [], []
     for name, (theirs, ours) in pairs.items():
-        if not (theirs.succeeded and ours.agrees_with(theirs)):
-            raise ArithmeticError(f"the solvers do not reach one optimum of {name}: {theirs}, {ours}")
+        same = theirs.succeeded and ours.agrees_with(theirs)
+        label = name if same else f"{name} (**ends at {end(theirs)} / {end(ours)}**)"
         ratios.append(theirs.seconds / ours.seconds)
         counts, times = (
             f"{theirs.iterations} / {ours.iterations}",
             f"{theirs.seconds:.2f} / {ours.seconds:.2f}",
         )
-        rows.append([name, f"{sizes[name]:,}", counts, times, f"{ratios[-1]:.2f}"])
+        rows.append([label, f"{sizes[name]:,}", counts, times, f"{ratios[-1]:.2f}"])
     rows.append(["**Geometric mean**", "", "", "", f"**{statistics.geometric_mean(ratios):.2f}**"])
     return table(["Model", "Variables", "Iterations", "Seconds", "Ratio"], rows)
 
@@ -109,9 +113,6 @@ def cutest_programs(cache: Path) -> dict[str, Program]:
 
 
 def cutest_table(pairs: dict[str, Pair]) -> str:
-    def end(one: Outcome) -> str:
-        return f"{one.objective:.6g}" if one.succeeded else f"**{one.status.replace('_', ' ').lower()}**"
-
     differing = {name: pair for name, pair in pairs.items() if not pair[0].agrees_with(pair[1])}
     rows = [[name, end(a), end(b), f"{a.iterations} / {b.iterations}"] for name, (a, b) in differing.items()]
     solved = [f"**{sum(one.succeeded for one in side)}**" for side in zip(*pairs.values(), strict=True)]

@@ -135,6 +135,8 @@ impl Series {
         let values = SplitValues { couplings: &self.couplings, diagonal: &self.diagonal };
         let threshold = asked.threshold.max(f64::EPSILON).powf(STRICTNESS);
         let rule = Pivoting { threshold, negligible: asked.negligible.max(NEGLIGIBLE) };
+        // Where delays pile up, as under a dense row, a weaker pivot is better than a dense factor.
+        ldlt.least_threshold = asked.threshold.max(threshold * threshold);
         let largest = |errors: &[f64]| errors.iter().copied().fold(0.0, f64::max);
         if let Some(search) = self.last_search.filter(|search| search.threshold >= threshold)
             && let Some(factors) = ldlt.refactor(&mut self.space, values, rule)?

@@ -14,8 +14,8 @@
 
 #include <malloc.h>
 
-#include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <sstream>
 
 namespace {
@@ -91,7 +91,7 @@ void solve(const std::string& problem, const std::string& solver, const std::vec
     }
     const Ipopt::SmartPtr<ModelNlp> nlp = new ModelNlp(make_model(problem));
 
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     Ipopt::ApplicationReturnStatus status = Ipopt::Internal_Error;
     double settled_heap = 0, heap_growth = 0;
     if (solver == "pdcert") {
@@ -116,11 +116,11 @@ void solve(const std::string& problem, const std::string& solver, const std::vec
     } else {
         throw std::invalid_argument("there is no solver named " + solver);
     }
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 
     const pdcert::ipopt::Statistics& counts = *options.statistics;
     std::printf("\n{\"status\": %d", status);
-    print("seconds", elapsed.count());
+    print("seconds", seconds);
     print("iterations", IsValid(application->Statistics()) ? application->Statistics()->IterationCount() : 0);
     print("restoration_iterations", nlp->restoration_iterations);
     print("factorizations", solver == "mumps" ? seen.matrices : counts.factorizations);

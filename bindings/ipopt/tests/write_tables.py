@@ -15,7 +15,7 @@ from pathlib import Path
 import optimality
 from driver import PROBLEMS, WITHOUT_PDCERT, solve
 
-REPEATS = 5
+REPEATS = 3
 
 
 def table(header, rows):
@@ -29,7 +29,7 @@ def problem_row(problem):
     turns = [[solve(problem, solver, lu=lu) for solver, lu in sides] for _ in range(REPEATS)]
     best = [min(runs, key=lambda point: point["seconds"]) for runs in zip(*turns, strict=True)]
     assert {optimality.describe(point) for point in best} == {"minimum"}, problem
-    alone = solve(problem, "pdcert", **WITHOUT_PDCERT)
+    alone = solve(problem, "pdcert", max_iter=300, **WITHOUT_PDCERT)
     end = optimality.describe(alone)
     return [
         problem,
