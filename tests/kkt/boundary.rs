@@ -148,7 +148,7 @@ fn judge(seed: u64, tally: &mut Tally) {
                 _ if shift == f64::MIN_POSITIVE => {}
                 Ok(error) => assert!(error < 1e-13, "the step has an error of {error:e}, {case}"),
                 Err(error) => {
-                    assert!(rows >= Rows::Near || rescaled, "{error}, {case}");
+                    assert!(rows >= Rows::Near || rescaled && rank < pair.m, "{error}, {case}");
                     note(format!("{rows:?} rows: steps refused"));
                 }
             }

@@ -42,6 +42,8 @@ struct KktSystem<'d, 'a, 'r> {
     residual: &'d mut [f64],
     units: Units,
     long_rows: bool,
+    /// Whether to correct for the rows of J alone.
+    projecting: bool,
 }
 
 /// The largest magnitude, or NaN if there is one: the bits of magnitudes are ordered as they are.
@@ -76,6 +78,10 @@ impl Refinable for KktSystem<'_, '_, '_> {
     }
 
     fn correct(&mut self) -> Step<()> {
+        let entries = &self.driver.matrix.entries;
+        if self.projecting {
+            self.residual.chunks_mut(entries.size()).for_each(|r| r[..entries.n].fill(0.0));
+        }
         self.driver.counter.solve(self.residual)?;
         self.x.iter_mut().zip(&*self.residual).for_each(|(x, change)| *x += change);
         Ok(())
@@ -153,7 +159,7 @@ pub(super) fn solve(
 
     for (b, x) in b.chunks(size * COLUMNS).zip(x.chunks_mut(size * COLUMNS)) {
         let residual = &mut residual[..b.len()];
-        KktSystem { driver, b, x, residual, units, long_rows }.solve(factored)?;
+        KktSystem { driver, b, x, residual, units, long_rows, projecting: false }.solve(factored)?;
     }
 
     let matrix = &*driver.matrix;
@@ -174,6 +180,8 @@ impl KktSystem<'_, '_, '_> {
                 self.x.copy_from_slice(self.b);
                 self.driver.counter.solve(self.x)?;
                 // Where x is tiny beside the multipliers, its error falls for a while and is still all of it.
+                // Σ also carries the rounding of the rows of H into x, so those are then left out.
+                self.projecting = false;
                 let mut previous = f64::INFINITY;
                 loop {
                     error = refine(&mut self, GOOD)?;
@@ -181,7 +189,7 @@ impl KktSystem<'_, '_, '_> {
                     if error <= ACCEPTED || left.is_nan() || left >= previous / 4.0 {
                         break;
                     }
-                    previous = left;
+                    (previous, self.projecting) = (left, true);
                 }
                 if error <= ACCEPTED {
                     return Ok(());
