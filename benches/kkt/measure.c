@@ -34,9 +34,10 @@ static void *resized(void *array, size_t count, size_t size) {
     return array;
 }
 
+/* Processor time. Both sides have one thread, so only a busy machine makes it differ from the clock. */
 static double seconds(void) {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
