@@ -30,7 +30,7 @@ const FIRST_SIGMA: f64 = 2e-10;
 const HEADROOM: f64 = 16.0;
 /// A search for pivots, a Σ that fits its errors, and two to follow the errors that a new Σ brings.
 const ATTEMPTS: usize = 4;
-/// Double-double arithmetic does this many operations in about a second.
+/// Double-double arithmetic has no dense kernel, and takes some twenty instructions for each of these operations.
 const AFFORDABLE_FLOPS: f64 = 1e9;
 
 /// How small an eigenvalue a count can see, and what it costs.
