@@ -1,6 +1,6 @@
 """Times pdcert and its peers on the same matrices, and checks every verdict.
 
-A full run writes the tables and plots of docs/performance.md. Any other run only prints, unless it is
+A full run writes the tables and plots of docs/measurements/performance.md. Any other run only prints, unless it is
 given --page.
 """
 
@@ -16,7 +16,7 @@ import tables
 from rows import Row, generated_rows, measure, public_rows, tiny_rows
 from runner import BenchmarkError, Runner
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs/measurements/performance.md"
 
 
 def parse_arguments() -> argparse.Namespace:

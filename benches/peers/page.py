@@ -37,9 +37,12 @@ def blocks(
     def image(name: str, description: str) -> str:
         return f"![{description}]({pictures.name}/{name}.png)"
 
-    main = [result for result in results if result.row.target is not None]
-    public = [result for result in main if result.row.problems[0].label]
-    bounds = [result for result in results if result.row.name == "bounds"]
+    main = [result for result in results if not result.row.is_tiny]
+    public = [
+        result
+        for result in main
+        if result.row.problems[0].label and result.row.name != "bounds"
+    ]
     named = {result.row.name: result for result in results}
     smaller = [
         measure(runner, row)
@@ -66,19 +69,15 @@ def blocks(
         public_block = image("public", "The ratio on each public matrix")
     return {
         "machine": machine(runner),
-        "comparison": tables.table(
-            tables.COMPARISON, map(tables.comparison, main + bounds)
-        )
+        "comparison": tables.table(tables.COMPARISON, map(tables.comparison, main))
         + "\n\n"
-        + image("ratios", "Each ratio beside its goal"),
+        + image("ratios", "Each ratio"),
         "public": public_block,
         "growth": tables.growth([(small, named[small.row.name]) for small in smaller]),
         "reads": tables.reads(
             [(band, runner.best(band.row.problems[0], "read")) for band in bands]
         ),
-        "calls": tables.calls(
-            [result for result in results if result.row.target is None]
-        ),
+        "calls": tables.calls([result for result in results if result.row.is_tiny]),
         "solves": image(
             "solves", "Solves and factorizations against the condition number"
         ),

@@ -28,23 +28,15 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def ratios(results: list[Result], path: Path) -> None:
-    """Each row's ratio beside its goal."""
+    """Each row's ratio."""
     figure = Figure(figsize=(9, 1.2 + 0.24 * len(results)), layout="constrained")
     axes = figure.subplots()
-    goals = [result.row.target or 1 for result in results]
     places = range(len(results))
     axes.axvline(1, color=GREY, linewidth=0.8)
     axes.hlines(
         places, 1, [result.ratio for result in results], color=BLUE, linewidth=1
     )
-    axes.scatter(
-        [result.ratio for result in results],
-        places,
-        color=BLUE,
-        label="measured",
-        zorder=3,
-    )
-    axes.scatter(goals, places, marker="|", s=110, color=ORANGE, label="goal", zorder=4)
+    axes.scatter([result.ratio for result in results], places, color=BLUE, zorder=3)
     axes.set_yticks(
         places,
         [f"{result.row.work}; {result.row.peer_name}" for result in results],
@@ -58,7 +50,6 @@ def ratios(results: list[Result], path: Path) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
     axes.xaxis.set_minor_formatter(NullFormatter())
-    figure.legend(loc="outside upper right", ncols=2, frameon=False)
     tidy(axes)
     save(figure, path)
 

@@ -1,4 +1,4 @@
-"""The comparisons: which matrices, which peer, and the ratio that pdcert aims for."""
+"""The comparisons: which matrices, and which peer."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +25,11 @@ class Row:
     problems: list[Problem]
     side: str
     peer: str
-    target: float | None = None
+
+    @property
+    def is_tiny(self) -> bool:
+        """Whether the row measures the cost of one call."""
+        return self.name.startswith("tiny-")
 
     @property
     def peer_name(self) -> str:
@@ -64,14 +68,13 @@ def generated_rows(scale: float) -> list[Row]:
     cube, square = round(64 * scale ** (1 / 3)), round(700 * scale**0.5)
     long, wide = round(4e6 * scale), round(1e6 * scale)
     families = [
-        ("mesh3d", f"3D mesh, {cube}³ rows", f"mesh:3:{cube}", "stored", "cholmod", 15),
+        ("mesh3d", f"3D mesh, {cube}³ rows", f"mesh:3:{cube}", "stored", "cholmod"),
         (
             "mesh2d",
             f"2D mesh, {square}² rows",
             f"mesh:2:{square}",
             "stored",
             "cholmod",
-            1,
         ),
         *(
             (
@@ -80,7 +83,6 @@ def generated_rows(scale: float) -> list[Row]:
                 f"band:{long}:{kd}",
                 "stored",
                 "dpbtrf",
-                4,
             )
             for kd in THIN_BANDS
         ),
@@ -90,7 +92,6 @@ def generated_rows(scale: float) -> list[Row]:
             f"band:{wide}:64",
             "stored",
             "dpbtrf",
-            1.5,
         ),
         (
             "tridiagonal",
@@ -98,7 +99,6 @@ def generated_rows(scale: float) -> list[Row]:
             f"band:{long}:1",
             "stored",
             "dpttrf",
-            1.5,
         ),
         *(
             (
@@ -107,7 +107,6 @@ def generated_rows(scale: float) -> list[Row]:
                 f"dense:{n}",
                 "proved",
                 "dpotrf",
-                0.9,
             )
             for usual in (500, 4000)
             for n in [max(4, round(usual * scale))]
@@ -118,7 +117,6 @@ def generated_rows(scale: float) -> list[Row]:
             f"mesh:3:{cube}",
             "matvec",
             "spectra",
-            2,
         ),
     ]
     return [
@@ -128,9 +126,8 @@ def generated_rows(scale: float) -> list[Row]:
             [Problem(f"{problem}:{kind}")],
             side,
             peer,
-            target,
         )
-        for name, work, problem, side, peer, target in families
+        for name, work, problem, side, peer in families
         for kind in COEFFICIENTS
     ]
 
@@ -147,7 +144,6 @@ def public_rows(corpus: Path, scale: float) -> list[Row]:
             definite,
             "stored",
             "cholmod",
-            1,
         ),
         Row(
             "indefinite",
@@ -155,7 +151,6 @@ def public_rows(corpus: Path, scale: float) -> list[Row]:
             indefinite,
             "stored",
             "cholmod",
-            5,
         ),
         Row(
             "bounds",
@@ -170,7 +165,6 @@ def public_rows(corpus: Path, scale: float) -> list[Row]:
             every,
             "ladder",
             "bisection",
-            10,
         ),
     ]
     return [row for row in rows if row.problems]

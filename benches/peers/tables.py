@@ -13,7 +13,6 @@ COMPARISON = [
     "Peer",
     "Peer's time",
     "Ratio",
-    "Goal",
     "Memory",
     "Peer's memory",
 ]
@@ -65,22 +64,7 @@ def comparison(result: Result) -> list[str]:
     """The cells under COMPARISON."""
     row, ours, peers = result.row, result.ours, result.peers
     if not peers:
-        return [
-            row.work,
-            duration(ours),
-            evidence(ours),
-            "",
-            "",
-            "",
-            "",
-            memory(ours),
-            "",
-        ]
-    goal = (
-        ""
-        if row.target is None
-        else f"{row.target:g}" + (", **missed**" if result.ratio < row.target else "")
-    )
+        return [row.work, duration(ours), evidence(ours), "", "", "", memory(ours), ""]
     times = [
         duration(ours),
         evidence(ours),
@@ -88,7 +72,7 @@ def comparison(result: Result) -> list[str]:
         duration(peers),
         f"**{figure(result.ratio)}**",
     ]
-    return [row.work, *times, goal, memory(ours), memory(peers)]
+    return [row.work, *times, memory(ours), memory(peers)]
 
 
 def per_matrix(result: Result) -> Iterable[str]:
