@@ -296,10 +296,10 @@ void pdcert_destroy(pdcert_solver *s);
 pdcert_status pdcert_run(pdcert_solver *s, pdcert_apply_fn matvec, pdcert_solve_fn solve, void *user);
 
 /**
- * Decides as pdcert_run does, and finds a shift d for pdcert_get_shift: A + d I is definite and
- * d <= f d* + 4 tau, where d* = max(0, -least eigenvalue) and f is the shift factor. The witness
- * bounds d* from below. The whole call is within the failure probability. A solver starts from the
- * shift that it found last.
+ * Decides as pdcert_run does, and finds a shift delta for pdcert_get_shift: A + delta I is definite and
+ * delta <= f delta* + 4 tau, where delta* = max(0, -least eigenvalue) and f is the shift factor. The
+ * witness bounds delta* from below. The whole call is within the failure probability. A solver starts
+ * from the shift that it found last.
  */
 pdcert_status pdcert_find_shift(pdcert_solver *s, pdcert_apply_fn matvec, pdcert_solve_fn solve, void *user);
 
@@ -309,10 +309,10 @@ pdcert_status pdcert_find_shift(pdcert_solver *s, pdcert_apply_fn matvec, pdcert
 pdcert_status pdcert_set_method(pdcert_solver *s, pdcert_method method);
 
 /**
- * Bounds the probability that a probabilistic result is wrong: 1e-100 <= delta < 1, and 1e-6 by
+ * Bounds the probability that a probabilistic result is wrong: 1e-100 <= p < 1, and 1e-6 by
  * default.
  */
-pdcert_status pdcert_set_failure_probability(pdcert_solver *s, double delta);
+pdcert_status pdcert_set_failure_probability(pdcert_solver *s, double p);
 
 /**
  * Sets the size, relative to ||A||_2, under which an eigenvalue counts as zero: 0 <= tolerance < 1,

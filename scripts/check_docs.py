@@ -1,4 +1,6 @@
-"""Checks the fenced blocks and the relative links of Markdown files. docs/testing.md has the rules.
+"""Checks the fenced blocks and the relative links of Markdown files.
+
+docs/development/testing.md has the rules.
 
 Usage: check_docs.py PREFIX RUST_RELEASE_FOLDER FILE...
 """
@@ -16,7 +18,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 EXCERPT = re.compile(r"<!-- excerpt: (\S+) -->\s*\Z")
-LINK = re.compile(r"\]\((?![a-z]+:)([^)#\s]+)[^)]*\)")
+LINK = re.compile(r"\]\((?![a-z]+:)([^)#\s]*)#?([^)\s]*)\)")
+HEADING = re.compile(r"^#+ (.*)$", re.MULTILINE)
 SOURCES = {
     "c": "main.c",
     "cpp": "main.cpp",
@@ -168,6 +171,12 @@ def check_block(block: Block, installed: Installation) -> None:
         )
 
 
+def anchors(path: Path) -> set[str]:
+    """The anchors that GitHub makes of a page's headings."""
+    headings = HEADING.findall(FENCE.sub("", path.read_text()))
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
 def faults(path: Path, installed: Installation) -> Iterator[str]:
     page = path.read_text()
     for block in blocks(page):
@@ -175,9 +184,12 @@ def faults(path: Path, installed: Installation) -> Iterator[str]:
             check_block(block, installed)
         except DocsError as error:
             yield f"{path}:{block.line}: {error}"
-    for target in LINK.findall(FENCE.sub("", page)):
-        if not (path.parent / target).exists():
+    for target, anchor in LINK.findall(FENCE.sub("", page)):
+        linked = path.parent / target if target else path
+        if not linked.exists():
             yield f"{path}: the link to {target} is broken"
+        elif anchor and linked.suffix == ".md" and anchor not in anchors(linked):
+            yield f"{path}: {linked.name} has no heading for #{anchor}"
 
 
 def main(arguments: list[str]) -> int:

@@ -19,7 +19,7 @@
 //! # Ok::<(), pdcert::Error>(())
 //! ```
 
-// docs/architecture.md shows how the folders rest on each other.
+// docs/development/architecture.md shows how the folders rest on each other.
 mod api;
 mod decide;
 mod error;

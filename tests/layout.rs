@@ -1,4 +1,4 @@
-//! The core's imports follow docs/architecture.md: down the layers, and never in a circle.
+//! The core's imports follow docs/development/architecture.md: down the layers, and never in a circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

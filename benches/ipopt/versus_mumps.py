@@ -1,4 +1,4 @@
-"""Compares Ipopt on libpdcert_ma97 with Ipopt on MUMPS, and rewrites the tables of docs/ipopt.md."""
+"""Compares Ipopt on libpdcert_ma97 with Ipopt on MUMPS, and rewrites the tables of docs/measurements/ipopt.md."""
 
 import argparse
 import re
@@ -15,7 +15,7 @@ from audit import Auditor
 from models import LARGE, REPEATED, Model
 from nlp import SOLVERS, Outcome, Program, cached, outcome, solve
 
-PAGE = Path(__file__).parents[2] / "docs/ipopt.md"
+PAGE = Path(__file__).parents[2] / "docs/measurements/ipopt.md"
 # A time is the least of this many, taken in turns so that a change in the machine's load meets both solvers.
 TURNS = 2
 CONTROL_STEPS = 100
@@ -102,7 +102,7 @@ def draw_profiles(sets: dict[str, dict[str, Pair]]) -> None:
         panel.grid(alpha=0.3)
     panels[0].set(ylim=(0, 1.02), ylabel="Share solved within that time")
     panels[0].legend(loc="lower right")
-    figure.savefig(PAGE.parent / "performance/ipopt.png", dpi=100)
+    figure.savefig(PAGE.parent / "ipopt.png", dpi=100)
 
 
 def cutest_programs(cache: Path) -> dict[str, Program]:

@@ -155,7 +155,7 @@ def main() -> None:
     parser.add_argument(
         "--page",
         type=Path,
-        help="the page whose tables to rewrite, such as docs/kkt.md",
+        help="the page whose tables to rewrite, such as docs/measurements/kkt.md",
     )
     arguments = parser.parse_intermixed_args()
     if not os.environ.get("PDCERT_CORPUS"):

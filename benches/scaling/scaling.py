@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 LAUNCH = Path(__file__).resolve().parents[2] / "scripts" / "mpirun"
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "scaling.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs/measurements/scaling.md"
 MATRIX_BYTES_PER_ROW = 5 * 8
 # Short parts on few and on many ranks show what each further rank adds to the others' work.
 FEW, SHORT_PART = 4, 256

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Compiles and runs the snippets in the README and the docs.
+# Compiles and runs the snippets in the README and the docs, and checks their links.
 
 # shellcheck source=scripts/lib.sh
 source "$(dirname "$0")/../lib.sh"
@@ -17,9 +17,9 @@ check() {
 
 # The checker must find each of the faults that are planted in this page.
 planted=$(check scripts/check_docs_faults.md || true)
-[[ $planted == *"1 pages checked, 6 faults" ]] || {
-    printf 'The checker should have found 6 faults:\n%s\n' "$planted"
+[[ $planted == *"1 pages checked, 7 faults" ]] || {
+    printf 'The checker should have found 7 faults:\n%s\n' "$planted"
     exit 1
 }
 
-check README.md docs/*.md
+check README.md CHANGELOG.md docs/*.md docs/*/*.md

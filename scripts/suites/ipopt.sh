@@ -2,7 +2,7 @@
 # The Ipopt plug-in, on the Ipopt and MUMPS that casadi's wheel carries.
 #
 #   scripts/suites/ipopt.sh          the tests
-#   scripts/suites/ipopt.sh tables   rewrites the tables of docs/ipopt-plug-in.md instead
+#   scripts/suites/ipopt.sh tables   rewrites the tables of docs/measurements/ipopt-plug-in.md instead
 
 # shellcheck source=scripts/lib.sh
 source "$(dirname "$0")/../lib.sh"
@@ -17,7 +17,7 @@ build_project bindings/ipopt/example "$BUILD/ipopt" -DIPOPT_ROOT="$casadi" -DPDC
 export SOLVE_PROBLEM=$BUILD/ipopt/pdcert_ipopt/tests/solve_problem OPENBLAS_NUM_THREADS=1
 
 if [[ ${1:-} == tables ]]; then
-    "$PYTHON" bindings/ipopt/tests/write_tables.py docs/ipopt-plug-in.md "$PREFIX/bin/pdcert"
+    "$PYTHON" bindings/ipopt/tests/write_tables.py docs/measurements/ipopt-plug-in.md "$PREFIX/bin/pdcert"
 else
     "$BUILD/ipopt/camel" | tail -n 2
     "$PYTHON" -m pytest -q bindings/ipopt/tests

@@ -29,12 +29,12 @@ pub unsafe extern "C" fn pdcert_set_method(s: *mut pdcert_solver, method: pdcert
     unsafe { with_solver(s, |state| method_from(method).map(|method| state.solver.set_method(method))) }
 }
 
-/// Bounds the probability that a probabilistic result is wrong: 1e-100 <= delta < 1, and 1e-6 by
+/// Bounds the probability that a probabilistic result is wrong: 1e-100 <= p < 1, and 1e-6 by
 /// default.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pdcert_set_failure_probability(s: *mut pdcert_solver, delta: f64) -> pdcert_status {
+pub unsafe extern "C" fn pdcert_set_failure_probability(s: *mut pdcert_solver, p: f64) -> pdcert_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_solver(s, |state| state.solver.set_failure_probability(delta)) }
+    unsafe { with_solver(s, |state| state.solver.set_failure_probability(p)) }
 }
 
 /// Sets the size, relative to ||A||_2, under which an eigenvalue counts as zero: 0 <= tolerance < 1,

@@ -101,10 +101,10 @@ pub unsafe extern "C" fn pdcert_run(
     unsafe { with_solver(s, |state| state.call(Solver::run, matvec, solve, user)) }
 }
 
-/// Decides as pdcert_run does, and finds a shift d for pdcert_get_shift: A + d I is definite and
-/// d <= f d* + 4 tau, where d* = max(0, -least eigenvalue) and f is the shift factor. The witness
-/// bounds d* from below. The whole call is within the failure probability. A solver starts from the
-/// shift that it found last.
+/// Decides as pdcert_run does, and finds a shift delta for pdcert_get_shift: A + delta I is definite and
+/// delta <= f delta* + 4 tau, where delta* = max(0, -least eigenvalue) and f is the shift factor. The
+/// witness bounds delta* from below. The whole call is within the failure probability. A solver starts
+/// from the shift that it found last.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_find_shift(
     s: *mut pdcert_solver,

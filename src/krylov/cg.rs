@@ -3,7 +3,7 @@
 //!
 //! While all directions have positive curvature, the residual polynomial has only positive zeros,
 //! so it is at least 1 at any eigenvalue ≤ 0. So the component of g along its eigenvector is at most
-//! the length of the residual, plus the *drift* that errors cause. docs/rounding.md derives that.
+//! the length of the residual, plus the *drift* that errors cause. docs/theory/rounding.md derives that.
 
 use super::probe::Target;
 use super::starts::Starts;

@@ -2,7 +2,7 @@
 //! of the eigenvalues that r rules out.
 //!
 //! An eigenvector u with eigenvalue λ has |uᵀg|·|r(λ)| ≤ ‖g‖, but for the *drift* that errors cause.
-//! So the filter bounds |uᵀg| for all λ in an interval at once. docs/rounding.md derives the bound.
+//! So the filter bounds |uᵀg| for all λ in an interval at once. docs/theory/rounding.md derives the bound.
 
 use super::polynomial::{Coefficients, Recurrence, evaluate};
 

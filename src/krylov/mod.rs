@@ -1,4 +1,4 @@
-//! The methods that see a matrix by its action. docs/methods.md gives the mathematics.
+//! The methods that see a matrix by its action. docs/theory/methods.md gives the mathematics.
 
 pub(crate) mod bisection;
 pub(crate) mod cg;

@@ -1,6 +1,6 @@
 //! Bounds on ‖E‖₂, where LLᵀ = M + E for the doubles M that were factored and their computed factor
 //! L. They rest on |eᵢⱼ| ≤ γ(k + 12)·(|L||Lᵀ|)ᵢⱼ, with k the fewer nonzeros of rows i and j of L.
-//! docs/proofs.md derives them.
+//! docs/theory/proofs.md derives them.
 
 use super::residual::EntryVisitor;
 use crate::Error;

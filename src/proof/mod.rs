@@ -1,4 +1,4 @@
-//! What turns a computed factor or vector into a proof. docs/proofs.md derives the bounds.
+//! What turns a computed factor or vector into a proof. docs/theory/proofs.md derives the bounds.
 
 mod factors;
 mod magnitudes;

@@ -1,4 +1,4 @@
-"""Measures the plug-in and the shift search, and rewrites the tables of docs/ipopt-plug-in.md.
+"""Measures the plug-in and the shift search, and rewrites the tables of docs/measurements/ipopt-plug-in.md.
 
 write_tables.py PAGE PDCERT, with SOLVE_PROBLEM and PDCERT_CORPUS in the environment.
 """

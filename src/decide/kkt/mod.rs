@@ -1,5 +1,5 @@
 //! All that takes an indefinite factorization: a stored H with stored constraints, a shift with weights, and
-//! inertia counts. docs/kkt.md has the reasoning.
+//! inertia counts. docs/theory/kkt.md has the reasoning.
 
 mod counts;
 mod driver;

@@ -1,4 +1,4 @@
-//! The verdict and the shift of a stored matrix, in any format. docs/proofs.md has the reasoning.
+//! The verdict and the shift of a stored matrix, in any format. docs/theory/proofs.md has the reasoning.
 //!
 //! Every branch here depends on values that are the same on all processes.
 

@@ -1,4 +1,4 @@
-//! Bounds on the rounding error of the partitioned Cholesky test. docs/band.md derives them.
+//! Bounds on the rounding error of the partitioned Cholesky test. docs/theory/band.md derives them.
 //!
 //! With L the computed factor of the whole matrix, LLᵀ = S − σI + E and |E| ≤ γₖ|L||Lᵀ|, where k is
 //! the most roundings that one product passes through.

@@ -4,7 +4,7 @@
 //! l·w in some order, fused or not, where w stands for an entry of LD. That errs by (kᵢ + 1)u times the
 //! magnitudes of all terms, which are at most twice those of the products and the result. Each w differs
 //! from its entry of LD by at most 2u·|L||D| for a 1 by 1 pivot, and by 16κu·|L||D| for a block whose
-//! determinant cancels by the factor κ. docs/proofs.md derives both.
+//! determinant cancels by the factor κ. docs/theory/proofs.md derives both.
 
 use super::multifrontal::SpanFactor;
 use super::pivot::{Pivot, SMALLEST};

@@ -1,5 +1,5 @@
 //! Algorithms 1 and 2 of M. Neuenhofen, "Determination of Positive Definiteness through
-//! Shift-and-Invert Iteration in Weakly Polynomial Complexity". docs/paper.md lists the corrections.
+//! Shift-and-Invert Iteration in Weakly Polynomial Complexity". docs/theory/paper.md lists the corrections.
 
 use super::probe::{Probe, Target};
 use crate::error::Step;

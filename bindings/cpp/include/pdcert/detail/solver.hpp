@@ -145,7 +145,7 @@ public:
     void clear_weights() { set(pdcert_set_weights, nullptr); }
 
     void set_method(Method method) { set(pdcert_set_method, static_cast<pdcert_method>(method)); }
-    void set_failure_probability(double delta) { set(pdcert_set_failure_probability, delta); }
+    void set_failure_probability(double p) { set(pdcert_set_failure_probability, p); }
     void set_tolerance(double tolerance) { set(pdcert_set_tolerance, tolerance); }
     void set_precision(double eps) { set(pdcert_set_precision, eps); }
     void set_margin(double margin) { set(pdcert_set_margin, margin); }
