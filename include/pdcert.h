@@ -401,7 +401,7 @@ pdcert_status pdcert_set_constraints(pdcert_solver *s, int64_t m, pdcert_apply_f
  * of [A + shift I, J'; J, 0] [x; y] = b, and receives n + m as its size. transposed receives m, and
  * sets the n entries of x = J'y. The solve may be rough (regularized, statically pivoted, in single
  * precision or iterative), since pdcert refines it by GMRES on the whole system. The rows of J may be
- * dependent if the solve bears that.
+ * dependent if the solve bears that. In a distributed run every process gives transposed, even for m = 0.
  */
 pdcert_status pdcert_set_kkt(pdcert_solver *s,
                              int64_t m,

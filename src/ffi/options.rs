@@ -184,7 +184,7 @@ pub unsafe extern "C" fn pdcert_set_constraints(
 /// of [A + shift I, J'; J, 0] [x; y] = b, and receives n + m as its size. transposed receives m, and
 /// sets the n entries of x = J'y. The solve may be rough (regularized, statically pivoted, in single
 /// precision or iterative), since pdcert refines it by GMRES on the whole system. The rows of J may be
-/// dependent if the solve bears that.
+/// dependent if the solve bears that. In a distributed run every process gives transposed, even for m = 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pdcert_set_kkt(
     s: *mut pdcert_solver,

@@ -116,7 +116,8 @@ impl Ladder<'_> {
         };
         let mut held = solver.held_shift().filter(|_| nudge == 1.0);
         loop {
-            let pole = place_pole(target, descent.lower, self.ratio, nudge, held.take());
+            let pole =
+                place_pole(target, descent.lower, self.ratio, solver.least_distance(a), nudge, held.take());
             match descent.rung(a, solver, pole)? {
                 RungEnd::MovePole => nudge *= NUDGE,
                 RungEnd::Misled => return Ok(RungEnd::Misled),
@@ -141,10 +142,10 @@ impl Ladder<'_> {
 const NUDGE: f64 = 0.7371;
 
 /// The next pole. The shift that the caller still has factored, `held`, serves if it is near enough.
-fn place_pole(target: Target, lower: f64, ratio: f64, nudge: f64, held: Option<f64>) -> Pole {
+fn place_pole(target: Target, lower: f64, ratio: f64, least: f64, nudge: f64, held: Option<f64>) -> Pole {
     let open = target.level - lower;
     // The last rung works on both sides of its pole alike.
-    let ideal = nudge * (open / ratio).max(open.sqrt() * target.gap.sqrt());
+    let ideal = nudge * (open / ratio).max(open.sqrt() * target.gap.sqrt()).max(least);
     match held.map(|shift| Pole { shift, distance: target.level + shift }) {
         Some(pole) if (ideal / 6.0..ideal * 30.0).contains(&pole.distance) => pole,
         _ => Pole { shift: ideal - target.level, distance: ideal },

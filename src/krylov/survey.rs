@@ -130,15 +130,15 @@ fn bound_below(a: &mut ScaledOperator, work: &mut Work, starts: Starts, patience
 /// beyond twice the Ritz values they move the component of g by at most four times the precision,
 /// times ‖g‖. Returns the last survey, and its start.
 fn confine_norm(a: &mut ScaledOperator, work: &mut Work) -> Step<(Survey, Starts)> {
-    let (mut starts, mut norm) = (Starts::new(a.run, a.risk.share()), 0.0f64);
-    let margin = a.units.inward(a.question.margin).abs();
+    let (mut starts, margin) = (Starts::new(a.run, a.risk.share()), a.units.inward(a.question.margin).abs());
+    // Where the margin cancels the matrix, the errors are larger than what is left.
+    let mut norm = margin / 10.0;
     let precision = a.question.precision + 16.0 * UNIT_ROUNDOFF;
     loop {
         let (current, mut confined) = (starts, false);
         let mut survey = lanczos(a, work, &current, |survey| {
-            let radius = NORM_SPREAD * norm.max(survey.norm());
-            let relative = if margin == 0.0 { 1.0 } else { 1.0 + margin / radius };
-            let drift = 4.1 * precision * relative * survey.first_length;
+            let radius = (NORM_SPREAD * norm.max(survey.norm())).max(f64::MIN_POSITIVE);
+            let drift = 4.1 * precision * (1.0 + margin / radius) * survey.first_length;
             let allowed = starts.allow_for(drift);
             confined = allowed && survey.confines(radius, survey.first_length / (starts.threshold - drift));
             confined || !allowed

@@ -8,8 +8,22 @@ use crate::run::Run;
 
 /// Random vectors that estimate the rows' lengths. One row in a million is off by a factor of 8.
 const SAMPLES: usize = 8;
+/// The rounding errors in Jx are spread over all rows, and so have 1/√m of their length along any one
+/// direction. So many times that covers chance, and rows that err more than others.
+const CONCENTRATION: f64 = 8.0;
 /// What rounding leaves of ‖Jx‖/‖x‖, with rows of unit length, after a solve that is stable.
-pub(crate) const ROUNDING_VIOLATION: f64 = 8.0 * UNIT_ROUNDOFF;
+const ROUNDING_VIOLATION: f64 = 8.0 * UNIT_ROUNDOFF;
+
+/// How well the null space is defined, as solves at a large shift have shown.
+#[derive(Clone, Copy)]
+pub(crate) enum Conditioning {
+    /// No solve is needed, or none has been made.
+    Unknown,
+    /// About ‖J⁺‖_F, from multipliers.
+    InverseNorm(f64),
+    /// Without multipliers: about how far rounding moves the null space that the solve keeps.
+    Uncertainty(f64),
+}
 
 pub(crate) struct Constraints {
     /// The rows of J on all processes.
@@ -18,11 +32,7 @@ pub(crate) struct Constraints {
     pub lengths: Vec<f64>,
     /// The last product with the scaled J.
     pub values: Vec<f64>,
-    /// About ‖J⁺‖_F for the scaled J. Only a solve with multipliers reveals it.
-    pub inverse_norm: Option<f64>,
-    /// Without multipliers: the relative error that refinement leaves at a far pole. Nearly dependent rows
-    /// cause it, and move the computed null space by as much.
-    pub far_error: Option<f64>,
+    pub conditioning: Conditioning,
 }
 
 impl Constraints {
@@ -39,7 +49,7 @@ impl Constraints {
         }
         let mean = |total: f64| if total.is_normal() { total / (SAMPLES as f64).sqrt() } else { 1.0 };
         lengths.iter_mut().for_each(|length| *length = mean(*length));
-        Ok(Self { count, lengths, values, inverse_norm: None, far_error: None })
+        Ok(Self { count, lengths, values, conditioning: Conditioning::Unknown })
     }
 
     /// Sets `values` to the scaled J times x, and returns their norm.
@@ -49,13 +59,20 @@ impl Constraints {
         Ok(finite([run.space.norm(&self.values)?], "Jacobian")?[0])
     }
 
-    /// How far a unit vector with this violation may be from the null space. Rounding errors are
-    /// spread over all rows; anything beyond them may lie along the worst direction.
+    /// How far a unit vector with this violation may be from the null space.
     pub fn distance(&self, violation: f64) -> f64 {
-        let Some(inverse_norm) = self.inverse_norm else {
-            return violation.max(self.far_error.unwrap_or(0.0));
-        };
-        let rounding = violation.clamp(UNIT_ROUNDOFF, ROUNDING_VIOLATION);
-        inverse_norm * (rounding / self.count.sqrt() + (violation - ROUNDING_VIOLATION).max(0.0))
+        match self.conditioning {
+            Conditioning::Unknown => violation,
+            // A violation beyond rounding is amplified as rounding is.
+            Conditioning::Uncertainty(uncertainty) => {
+                uncertainty * (violation / ROUNDING_VIOLATION).max(1.0)
+            }
+            Conditioning::InverseNorm(norm) => {
+                // The violation is computed with a rounding of its own.
+                let rounding = violation.min(ROUNDING_VIOLATION) + UNIT_ROUNDOFF;
+                let spread = (CONCENTRATION / self.count.sqrt()).min(1.0);
+                norm * (spread * rounding + (violation - ROUNDING_VIOLATION).max(0.0))
+            }
+        }
     }
 }

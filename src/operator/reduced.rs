@@ -8,15 +8,19 @@ use super::linear::finite;
 use super::refine::{Refinable, refine};
 use super::scaled::ScaledOperator;
 use super::shifted::{Pole, Refusal, ShiftedSolve, Solution, unforgiven};
+use crate::kernel::UNIT_ROUNDOFF;
 
 /// Refinement cannot mend the errors that an ill-conditioned J causes. They are allowed for while they
 /// are under this share of x, over √n: a stale factor that hides an eigenvalue leaves about 1/√n.
 const LARGEST_CORRECTION: f64 = 1e-3;
-/// The largest ‖Jx‖/‖x‖ that is allowed for: half the digits. A stable solve leaves a few roundings.
-const LARGEST_VIOLATION: f64 = 1e-8;
+/// The largest ‖Jx‖/‖x‖ that is allowed for. A stable solve leaves a few roundings, and an LU of badly
+/// scaled blocks some thousands. An iterative solve that stops early leaves more, and its corrections
+/// would miss what it has skipped.
+const LARGEST_VIOLATION: f64 = 1e-11;
 
-/// A pole counts as far from 1/this of the norm on, where the ladder's first one lies by default.
-const FAR: f64 = 30.0;
+/// The largest correction, as a share of x, that may be put down to rounding. Even at the nearest pole,
+/// rounding causes a few percent.
+const LARGEST_ROUNDING: f64 = 0.1;
 
 /// The vectors of the check.
 #[derive(Default)]
@@ -31,6 +35,53 @@ impl<'v> ReducedSolver<'v> {
         Self { residual, has_correction: false }
     }
 
+    /// Solves, and refines until the error is `good` or stalls. Returns the system and its last error.
+    fn refined<'s, 'a, 'run>(
+        &'s mut self,
+        (a, callback): (&'s mut ScaledOperator<'a, 'run>, &'s mut ShiftedSolve),
+        pole: Pole,
+        good: f64,
+        (b, x): (&'s [f64], &'s mut [f64]),
+    ) -> Result<(ReducedSystem<'s, 'v, 'a, 'run>, f64), Refusal> {
+        let singular = callback.call(a, pole.shift, b, x)?;
+        let sums = a.space().local_pass([], [b, x], |[], [b, x]| ([], [b * x, x * x, b * b]));
+        let [dot, xx, bb] = callback.sum_up(a, singular, sums)?;
+        let solution = Solution { dot, length: xx.sqrt(), ..Solution::default() };
+        let mut system = ReducedSystem {
+            solver: self,
+            a,
+            callback,
+            pole,
+            b,
+            x,
+            rhs_length: bb.sqrt(),
+            solution,
+            first: None,
+        };
+        let error = refine(&mut system, good)?;
+        Ok((system, error))
+    }
+
+    /// With constraints, a Gaussian b and a shift far above ‖A‖: the relative noise at which refinement
+    /// ends. It is a rounding of the multipliers, which grow as the rows of J near dependence.
+    pub fn sample(
+        &mut self,
+        a: &mut ScaledOperator,
+        callback: &mut ShiftedSolve,
+        pole: Pole,
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Result<f64, Refusal> {
+        let good = 4.0 * UNIT_ROUNDOFF * pole.distance;
+        let (system, _) = self.refined((a, callback), pole, good, (b, x))?;
+        let (noise, first) = (system.solution.forward_error / system.size(), system.first);
+        if noise <= LARGEST_CORRECTION {
+            Ok(noise)
+        } else {
+            Err(Refusal::Shift(diagnose(a, pole.shift, callback.previous_shift, first)))
+        }
+    }
+
     pub fn solve(
         &mut self,
         a: &mut ScaledOperator,
@@ -39,42 +90,37 @@ impl<'v> ReducedSolver<'v> {
         b: &[f64],
         x: &mut [f64],
     ) -> Result<Solution, Refusal> {
-        let singular = callback.call(a, pole.shift, b, x)?;
-        let sums = a.space().local_pass([], [b, x], |[], [b, x]| ([], [b * x, x * x, b * b]));
-        let [dot, xx, bb] = callback.sum_up(a, singular, sums)?;
         let (levels, constrained) = (callback.levels(a, pole.shift), a.constraints.is_some());
-        // With constraints the error is that of two solves, and of the multipliers.
-        let good = if constrained { levels.bearable } else { levels.good };
-        let solution = Solution { dot, length: xx.sqrt(), ..Solution::default() };
-        let mut system =
-            System { solver: self, a, callback, pole, b, x, rhs_length: bb.sqrt(), solution, first: None };
-        let error = refine(&mut system, good)?;
-        let (size, System { mut solution, first, .. }) = (system.size(), system);
-        let root_n = (a.space().ranks.global_rows() as f64).sqrt();
-        let accepted = callback.accepts(levels, error);
-        if !(accepted || constrained && solution.forward_error * root_n <= LARGEST_CORRECTION * size) {
+        // With constraints the error is that of two solves.
+        let good = if constrained { 2.0 * levels.good } else { levels.good };
+        let (system, error) = self.refined((a, callback), pole, good, (b, x))?;
+        let (size, ReducedSystem { solution, first, .. }) = (system.size(), system);
+        let (correction, root_n) =
+            (solution.forward_error / size, (a.space().ranks.global_rows() as f64).sqrt());
+        // A stall passes only if the constraints' own uncertainty explains it.
+        let explained = a
+            .constraints
+            .as_ref()
+            .is_some_and(|constraints| error <= constraints.distance(0.0) * a.magnitude);
+        if !(callback.accepts(levels, error) || explained && correction * root_n <= LARGEST_CORRECTION) {
             return Err(Refusal::Shift(diagnose(a, pole.shift, callback.previous_shift, first)));
         }
-        if !constrained {
-            return Ok(Solution { residual: unforgiven(a, pole.shift, error) * solution.length, ..solution });
-        }
-        if let Some(constraints) = a.constraints.as_mut().filter(|_| pole.shift > 0.0) {
-            let nearness = (FAR * pole.shift / a.magnitude).min(1.0);
-            constraints.far_error.get_or_insert(solution.forward_error / size * nearness);
-        }
         let violation = a.violation(x)? / size;
+        let Some(constraints) = &a.constraints else {
+            return Ok(Solution { residual: unforgiven(a, pole.shift, error) * solution.length, ..solution });
+        };
         if violation > LARGEST_VIOLATION.max(a.run.options.tolerance) {
             return Err(a.infeasible(violation).into());
         }
-        solution.residual = unforgiven(a, pole.shift, violation * a.magnitude) * size;
+        let residual = unforgiven(a, pole.shift, constraints.distance(violation) * a.magnitude) * size;
         // The next correction would be about as large as the last, and the ones after it smaller.
-        solution.forward_error *= if accepted { 0.0 } else { 2.0 * (1.0 - levels.bearable / error) };
-        Ok(solution)
+        let rounding = (a.forgiven() / error).min(LARGEST_ROUNDING / correction).min(1.0);
+        Ok(Solution { residual, forward_error: 2.0 * (1.0 - rounding) * solution.forward_error, ..solution })
     }
 }
 
 /// One system under refinement. Its error is the least change of A that makes x exact.
-struct System<'s, 'v, 'a, 'run> {
+struct ReducedSystem<'s, 'v, 'a, 'run> {
     solver: &'s mut ReducedSolver<'v>,
     a: &'s mut ScaledOperator<'a, 'run>,
     callback: &'s mut ShiftedSolve,
@@ -82,13 +128,13 @@ struct System<'s, 'v, 'a, 'run> {
     b: &'s [f64],
     x: &'s mut [f64],
     rhs_length: f64,
-    /// Its forward error is the length of the last correction.
+    /// With constraints, its forward error is the length of the last correction.
     solution: Solution,
     /// How the unrefined x missed.
     first: Option<Mismatch>,
 }
 
-impl System<'_, '_, '_, '_> {
+impl ReducedSystem<'_, '_, '_, '_> {
     /// What the errors of x are relative to. x vanishes when b is orthogonal to the null space; they do not.
     fn size(&self) -> f64 {
         self.solution.length + self.rhs_length / (self.a.magnitude + self.pole.shift.abs())
@@ -112,7 +158,7 @@ impl System<'_, '_, '_, '_> {
     }
 }
 
-impl Refinable for System<'_, '_, '_, '_> {
+impl Refinable for ReducedSystem<'_, '_, '_, '_> {
     type Failure = Refusal;
 
     fn error(&mut self) -> Result<f64, Refusal> {

@@ -36,25 +36,17 @@ impl SaddleSolver {
         Ok(Self { solution, residual, staging, multipliers, gmres: Gmres::default(), stall_level: 0.0 })
     }
 
-    /// At a shift far above ‖A‖, the multipliers for a random b are about J⁺ᵀb. `g` and `x` are scratch.
-    pub fn measure_inverse_norm(
+    /// For a Gaussian b and a shift far above ‖A‖, the multipliers are about J⁺ᵀb. Returns their length.
+    pub fn sample(
         &mut self,
         a: &mut ScaledOperator,
         callback: &mut ShiftedSolve,
         pole: Pole,
-        [g, x]: [&mut [f64]; 2],
-    ) -> Result<(), Refusal> {
-        let (mut squares, samples) = (0.0, 3);
-        for _ in 0..samples {
-            let stream = a.run.fresh_stream();
-            a.space().gaussian(stream, g)?;
-            self.solve(a, callback, pole, g, x)?;
-            squares += (a.space().norm(&self.solution[g.len()..])? * (a.magnitude + pole.shift)).powi(2);
-        }
-        let constraints = a.constraints.as_mut().expect("there are multipliers");
-        // The root of the mean square is under a quarter of ‖J⁺‖₂ once in 50 times.
-        constraints.inverse_norm = Some(2.0 * (squares / f64::from(samples)).sqrt().max(0.5));
-        Ok(())
+        b: &[f64],
+        x: &mut [f64],
+    ) -> Result<f64, Refusal> {
+        self.solve(a, callback, pole, b, x)?;
+        Ok(a.space().norm(&self.solution[b.len()..])? * (a.magnitude + pole.shift))
     }
 
     pub fn solve(
@@ -68,14 +60,14 @@ impl SaddleSolver {
         let Self { solution, residual, staging, multipliers, gmres, stall_level } = self;
         let (n, norm, levels) = (b.len(), a.magnitude + pole.shift.abs(), callback.levels(a, pole.shift));
         let good = GOOD.max(*stall_level).max(a.noise / norm);
-        let mut matrix = Matrix { a, callback, shift: pole.shift, norm, staging, multipliers };
+        let mut matrix = SaddleMatrix { a, callback, shift: pole.shift, norm, staging, multipliers };
         residual[n..].fill(0.0);
         matrix.space().local_pass([&mut residual[..n]], [b], move |_, [b]| ([b / norm], []));
         matrix.solve(residual, solution)?;
         let mut system =
-            System { matrix, gmres, b, solution, residual, good, sums: Sums::default(), first: None };
+            SaddleSystem { matrix, gmres, b, solution, residual, good, sums: Sums::default(), first: None };
         let error = refine(&mut system, good)?;
-        let System { sums, first, .. } = system;
+        let SaddleSystem { sums, first, .. } = system;
         if error.is_nan() || error > good.max(levels.bearable / norm) {
             return Err(Refusal::Shift(diagnose(a, pole.shift, callback.previous_shift, first)));
         }
@@ -98,7 +90,7 @@ impl SaddleSolver {
 }
 
 /// The scaled KKT matrix, with the caller's solve.
-struct Matrix<'s, 'a, 'run> {
+struct SaddleMatrix<'s, 'a, 'run> {
     a: &'s mut ScaledOperator<'a, 'run>,
     callback: &'s mut ShiftedSolve,
     shift: f64,
@@ -107,7 +99,7 @@ struct Matrix<'s, 'a, 'run> {
     multipliers: &'s mut [f64],
 }
 
-impl Matrix<'_, '_, '_> {
+impl SaddleMatrix<'_, '_, '_> {
     fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<(), Refusal> {
         let (n, a) = (self.a.run.space.rows(), &mut *self.a);
         // The right side is multiplied by `half`, and so is the solution, lest either leave the range.
@@ -139,8 +131,6 @@ impl Matrix<'_, '_, '_> {
         a.run
             .space
             .local_pass([self.multipliers], [y, &constraints.lengths], |_, [y, length]| ([y / length], []));
-        // A process without rows of J may have no callback to do this.
-        pulled.fill(0.0);
         a.operator
             .jacobian_transposed(self.multipliers, pulled)
             .or_else(|error| a.run.space.ranks.raise(error))?;
@@ -153,7 +143,7 @@ impl Matrix<'_, '_, '_> {
     }
 }
 
-impl Preconditioned for Matrix<'_, '_, '_> {
+impl Preconditioned for SaddleMatrix<'_, '_, '_> {
     type Failure = Refusal;
 
     fn space(&mut self) -> &mut Space {
@@ -178,8 +168,8 @@ struct Sums {
     violation: f64,
 }
 
-struct System<'s, 'a, 'run> {
-    matrix: Matrix<'s, 'a, 'run>,
+struct SaddleSystem<'s, 'a, 'run> {
+    matrix: SaddleMatrix<'s, 'a, 'run>,
     gmres: &'s mut Gmres,
     b: &'s [f64],
     solution: &'s mut [f64],
@@ -189,7 +179,7 @@ struct System<'s, 'a, 'run> {
     first: Option<Mismatch>,
 }
 
-impl Refinable for System<'_, '_, '_> {
+impl Refinable for SaddleSystem<'_, '_, '_> {
     type Failure = Refusal;
 
     /// The backward error, in which large multipliers excuse the first block of the residual alone.

@@ -227,7 +227,7 @@ impl<'a, 'run> ScaledOperator<'a, 'run> {
             return Ok(());
         }
         let violation = self.violation(unit)?;
-        let blind = self.constraints.as_ref().is_some_and(|constraints| constraints.inverse_norm.is_none());
+        let blind = !self.operator.has_multipliers();
         if blind && violation > BLIND_VIOLATION.max(self.noise / self.magnitude) {
             return Err(self.infeasible(violation).into());
         }

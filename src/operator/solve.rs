@@ -2,19 +2,36 @@
 //! would silently test another matrix, so each solve is refined until its backward error is that of
 //! rounding, or refused. What is left beyond rounding is reported, for the bounds to allow for.
 
+use super::constraints::Conditioning;
 use super::reduced::ReducedSolver;
 use super::saddle::SaddleSolver;
 use super::scaled::ScaledOperator;
 use super::shifted::{ATTEMPTS, Pole, Refusal, ShiftedSolve, Solution};
 use crate::error::Step;
+use crate::kernel::UNIT_ROUNDOFF;
 use crate::reason::Reason;
 use crate::{Error, ErrorKind};
+
+/// Solves that measure the constraints. The root of their mean square is under an eighth of its
+/// expectation once in 50,000 times.
+const SAMPLES: f64 = 6.0;
+/// The noise of a solve and the distance of its null space from the true one are both about a rounding
+/// times ‖J⁺‖/√n. This factor covers the chance that the first is small and the second large.
+const NOISE_TO_DISTANCE: f64 = 32.0;
+/// Noise above this shows rows near dependence. Their structure may spare a solve some of the errors
+/// that the factorization has, so the factor is then applied up to twice.
+const PLAIN_NOISE: f64 = 16.0 * UNIT_ROUNDOFF;
+/// Without multipliers, a fault of size E shows at poles not far under E, so each pole is at most this
+/// many times nearer than the nearest before it.
+const LARGEST_DESCENT: f64 = 100.0;
 
 pub(crate) struct CheckedSolver<'v> {
     callback: ShiftedSolve,
     reduced: ReducedSolver<'v>,
     /// Serves in its place if the solve returns multipliers.
     saddle: Option<SaddleSolver>,
+    /// The least distance of a pole at which a solve has passed.
+    nearest: f64,
     /// Failures since the last shift that served, and the cause of the first of them.
     failures: u32,
     cause: Option<Error>,
@@ -26,34 +43,61 @@ impl<'v> CheckedSolver<'v> {
             callback: ShiftedSolve::default(),
             reduced: ReducedSolver::new(residual),
             saddle: None,
+            nearest: f64::INFINITY,
             failures: 0,
             cause: None,
         }
     }
 
-    /// Follows the calibration, and precedes the first solve. The vectors are scratch.
+    /// Measures how well the constraints define their null space. It follows the calibration, and
+    /// precedes the first solve. The vectors are scratch.
     pub fn prepare(&mut self, a: &mut ScaledOperator, [g, x]: [&mut [f64]; 2]) -> Step<()> {
-        if a.constraints.is_none() || !a.operator.has_multipliers() {
+        if a.constraints.is_none() {
             return Ok(());
         }
-        let mut saddle = SaddleSolver::new(a.run.space, a.operator.constraint_count())?;
-        // Beyond three times the norm's estimate there is no eigenvalue.
-        let mut shift = 4.0 * a.magnitude;
-        loop {
-            let measured =
-                saddle.measure_inverse_norm(a, &mut self.callback, Pole { shift, distance: shift }, [g, x]);
-            if self.judge(a, measured)?.is_some() {
-                self.saddle = Some(saddle);
-                self.forgive_shifts();
-                return Ok(());
-            }
-            shift *= 2.0;
+        if a.operator.has_multipliers() {
+            self.saddle = Some(SaddleSolver::new(a.run.space, a.operator.constraint_count())?);
         }
+        // Beyond three times the norm's estimate there is no eigenvalue.
+        let (mut shift, mut samples, mut squares) = (4.0 * a.magnitude, 0.0, 0.0);
+        while samples < SAMPLES {
+            let (pole, stream) = (Pole { shift, distance: shift }, a.run.fresh_stream());
+            a.space().gaussian(stream, g)?;
+            let sampled = match &mut self.saddle {
+                Some(saddle) => saddle.sample(a, &mut self.callback, pole, g, x),
+                None => self.reduced.sample(a, &mut self.callback, pole, g, x),
+            };
+            match self.judge(a, sampled)? {
+                Some(sample) => (samples, squares) = (samples + 1.0, squares + sample * sample),
+                None => shift *= 2.0,
+            }
+        }
+        self.forgive_shifts();
+        let mean = f64::sqrt(squares / SAMPLES);
+        let conditioning = match self.saddle {
+            Some(_) => Conditioning::InverseNorm((2.0 * mean).max(1.0)),
+            None => Conditioning::Uncertainty(
+                NOISE_TO_DISTANCE
+                    * mean.max(UNIT_ROUNDOFF)
+                    * (mean / PLAIN_NOISE).clamp(1.0, NOISE_TO_DISTANCE),
+            ),
+        };
+        a.constraints.iter_mut().for_each(|constraints| constraints.conditioning = conditioning);
+        Ok(())
     }
 
     /// The shift that the caller still has factored.
     pub fn held_shift(&self) -> Option<f64> {
         self.callback.shift
+    }
+
+    /// The least distance that the next pole may have.
+    pub fn least_distance(&self, a: &ScaledOperator) -> f64 {
+        if a.constraints.is_some() && self.saddle.is_none() {
+            self.nearest.min(a.magnitude) / LARGEST_DESCENT
+        } else {
+            0.0
+        }
     }
 
     /// Solves (A + shift·I)x = b. `None` means that this shift does not work, and the caller should
@@ -69,6 +113,9 @@ impl<'v> CheckedSolver<'v> {
             Some(saddle) => saddle.solve(a, &mut self.callback, pole, b, x),
             None => self.reduced.solve(a, &mut self.callback, pole, b, x),
         };
+        if solved.is_ok() {
+            self.nearest = self.nearest.min(pole.distance);
+        }
         self.judge(a, solved)
     }
 

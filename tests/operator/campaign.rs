@@ -180,8 +180,8 @@ fn campaign(problems: std::ops::Range<u64>) {
         // Refusing everything would be no way to pass.
         let least_share = if kind.starts_with("preconditioner") || kind == "no constraints, exact" {
             0.95
-        } else if kind.starts_with("Kkt") {
-            0.4
+        } else if kind.starts_with("Kkt") || kind == "Reduced, exact" {
+            0.7
         } else {
             0.0
         };

@@ -98,6 +98,18 @@ fn the_precision_that_an_error_suggests_does_do() {
 }
 
 #[test]
+fn a_precision_bears_a_matrix_that_vanishes() {
+    for entry in [0.0, 3.0] {
+        let mut solver = solver(Method::Cg, 1);
+        solver.set_precision(1e-7).unwrap();
+        solver.set_margin(entry).unwrap();
+        let mut matvec =
+            |x: &[f64], y: &mut [f64]| (0..N).for_each(|i| y[i] = f64::from((entry * x[i]) as f32));
+        assert_eq!(solver.run(&mut matvec).unwrap().verdict(), Verdict::Semidefinite);
+    }
+}
+
+#[test]
 fn each_undecided_run_says_why() {
     let reason = |n: usize, set: &dyn Fn(&mut Solver)| {
         let mut solver = Solver::new(n).unwrap();

@@ -84,11 +84,7 @@ fn nearly_dependent_rows_give_no_witness_outside_the_null_space() {
             let message = ended.as_ref().err().map_or(String::new(), Error::to_string);
             assert!(!message.contains("stale"), "{message}");
             if interface == Interface::Kkt && bits <= 30 {
-                assert_eq!(
-                    ended.expect(&format!("{seed}")).verdict(),
-                    Verdict::PositiveDefinite,
-                    "seed {seed}"
-                );
+                assert_eq!(ended.unwrap().verdict(), Verdict::PositiveDefinite, "seed {seed}");
             }
         }
     }

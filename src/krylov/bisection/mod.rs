@@ -130,9 +130,9 @@ pub(crate) fn bisection<'w>(
     // Line 4. It gives up where A is singular within the tolerance.
     let mut solve_error = 0.0f64;
     let inverse = largest_of_square(a, work, k, |a, b, x| {
-        let solution = solver.solve(a, Pole { shift: 0.0, distance: f64::INFINITY }, b, x)?;
-        solve_error =
-            solve_error.max(solution.map_or(0.0, |solution| backward_error(solution, 1.0 / solution.length)));
+        let pole = Pole { shift: 0.0, distance: f64::INFINITY };
+        let solution = solver.solve(a, pole, b, x)?;
+        solve_error = solve_error.max(backward_error(a, pole, solution));
         Ok(solution.map(|solution| solution.length).filter(|length| length * resolution < 0.5))
     })?;
     solver.forgive_shifts();
@@ -151,9 +151,12 @@ pub(crate) fn bisection<'w>(
     Ok(bisection)
 }
 
-/// How far the errors of a solve with a unit b may move an eigenvalue within `distance` of the pole.
-fn backward_error(solution: Solution, distance: f64) -> f64 {
-    (solution.residual + solution.forward_error * distance) / solution.length
+/// How far the errors of a solve with a unit b may move an eigenvalue near the pole.
+fn backward_error(a: &ScaledOperator, pole: Pole, solution: Option<Solution>) -> f64 {
+    let Solution { length, residual, forward_error, .. } = solution.unwrap_or_default();
+    // With constraints x may vanish, while its errors do not.
+    let size = length + 1.0 / (a.magnitude + pole.shift.abs());
+    (residual + forward_error * pole.distance.min(1.0 / size)) / size
 }
 
 pub(crate) struct Bisection<'w> {
@@ -179,8 +182,7 @@ impl Bisection<'_> {
                 let pole = Pole { shift: s - target.level, distance: s };
                 let z = |a: &mut ScaledOperator, b: &[f64], v: &mut [f64]| {
                     let solution = solver.solve(a, pole, b, v)?;
-                    *solve_error =
-                        solve_error.max(solution.map_or(0.0, |solution| backward_error(solution, s)));
+                    *solve_error = solve_error.max(backward_error(a, pole, solution));
                     Ok(solution
                         .map(|solution| Product { quotient: s * solution.dot, length: solution.length }))
                 };
@@ -200,7 +202,7 @@ impl Bisection<'_> {
             }
             // λmax(Z) ≤ λ̃/(1 − ε), and so λmin ≥ level − s(1 − (1 − ε)/λ̃). The next level needs
             // that to be half the nominal s, which leaves room for a λ̃ just over 1.
-            if s * (1.0 - (1.0 - EPSILON) / quotient.max(1.0)) > nominal / 2.0 || *solve_error > nominal / 8.0
+            if s * (1.0 - (1.0 - EPSILON) / quotient.max(1.0)) > nominal / 2.0 || *solve_error > nominal / 4.0
             {
                 return Err(a.noise_reason().into());
             }

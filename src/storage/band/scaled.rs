@@ -67,8 +67,8 @@ impl ScaledMatrix for ScaledBand<'_> {
         let (part, scales) = (self.part, &self.scales);
         for (j, scale) in scales.iter().enumerate() {
             visit(j, j, part.diagonal(self.view, j) * scale * scale);
-            for i in j + 1..part.rows.min(j + part.entries.width + 1) {
-                visit(i, j, part.entries.at(j as isize, i - j) * scale * scales[i]);
+            for (below, other) in scales[j..].iter().enumerate().skip(1).take(part.entries.width) {
+                visit(j + below, j, part.entries.at(j as isize, below) * scale * other);
             }
         }
     }
