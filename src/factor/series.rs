@@ -60,7 +60,7 @@ impl Series {
             Some(ldlt) => ldlt,
             None => Ldlt::new(Arc::new(self.analyze(variables)?)),
         };
-        let mut inertia = self.eliminate(&mut ldlt, rule)?;
+        let mut inertia = self.eliminate(&mut ldlt, rule, variables)?;
         self.ldlt = Some(ldlt);
         // The exact matrix has no more positive eigenvalues than variables, so any others are zeros that
         // rounding has moved.
@@ -131,7 +131,12 @@ impl Series {
     }
 
     /// Factors with the last pivots if they still serve, and with a search otherwise.
-    fn eliminate(&mut self, ldlt: &mut Ldlt<f64>, asked: Pivoting) -> Result<Inertia, Error> {
+    fn eliminate(
+        &mut self,
+        ldlt: &mut Ldlt<f64>,
+        asked: Pivoting,
+        variables: usize,
+    ) -> Result<Inertia, Error> {
         let values = SplitValues { couplings: &self.couplings, diagonal: &self.diagonal };
         let threshold = asked.threshold.max(f64::EPSILON).powf(STRICTNESS);
         let rule = Pivoting { threshold, negligible: asked.negligible.max(NEGLIGIBLE) };
@@ -140,7 +145,9 @@ impl Series {
         let largest = |errors: &[f64]| errors.iter().copied().fold(0.0, f64::max);
         if let Some(search) = self.last_search.filter(|search| search.threshold >= threshold)
             && let Some(factors) = ldlt.refactor(&mut self.space, values, rule)?
+            // Only a search may find the matrix singular.
             && factors.inertia().zero == 0
+            && factors.inertia().positive <= variables
             && factors.largest_multiplier() * asked.threshold <= 1.0
         {
             factors.row_errors(&mut self.errors)?;
