@@ -27,7 +27,7 @@ SOURCES = {
     "python": "main.py",
     "rust": "main.rs",
 }
-UNCHECKED = {"text", "sh", "cmake", "toml", "json"}
+UNCHECKED = {"text", "sh", "cmake", "toml", "json", "mermaid"}
 TIMEOUT_SECONDS = 300
 
 

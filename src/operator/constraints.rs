@@ -64,9 +64,7 @@ impl Constraints {
         match self.conditioning {
             Conditioning::Unknown => violation,
             // A violation beyond rounding is amplified as rounding is.
-            Conditioning::Uncertainty(uncertainty) => {
-                uncertainty * (violation / ROUNDING_VIOLATION).max(1.0)
-            }
+            Conditioning::Uncertainty(uncertainty) => uncertainty * (violation / ROUNDING_VIOLATION).max(1.0),
             Conditioning::InverseNorm(norm) => {
                 // The violation is computed with a rounding of its own.
                 let rounding = violation.min(ROUNDING_VIOLATION) + UNIT_ROUNDOFF;

@@ -19,8 +19,9 @@ const SAMPLES: f64 = 6.0;
 /// times ‖J⁺‖/√n. This factor covers the chance that the first is small and the second large.
 const NOISE_TO_DISTANCE: f64 = 32.0;
 /// Noise above this shows rows near dependence. Their structure may spare a solve some of the errors
-/// that the factorization has, so the factor is then applied up to twice.
-const PLAIN_NOISE: f64 = 16.0 * UNIT_ROUNDOFF;
+/// that the factorization has, so the factor then grows with the noise, by at most `HIDDEN_ERRORS`.
+const PLAIN_NOISE: f64 = 512.0 * UNIT_ROUNDOFF;
+const HIDDEN_ERRORS: f64 = 2048.0;
 /// Without multipliers, a fault of size E shows at poles not far under E, so each pole is at most this
 /// many times nearer than the nearest before it.
 const LARGEST_DESCENT: f64 = 100.0;
@@ -77,9 +78,7 @@ impl<'v> CheckedSolver<'v> {
         let conditioning = match self.saddle {
             Some(_) => Conditioning::InverseNorm((2.0 * mean).max(1.0)),
             None => Conditioning::Uncertainty(
-                NOISE_TO_DISTANCE
-                    * mean.max(UNIT_ROUNDOFF)
-                    * (mean / PLAIN_NOISE).clamp(1.0, NOISE_TO_DISTANCE),
+                NOISE_TO_DISTANCE * mean.max(UNIT_ROUNDOFF) * (mean / PLAIN_NOISE).clamp(1.0, HIDDEN_ERRORS),
             ),
         };
         a.constraints.iter_mut().for_each(|constraints| constraints.conditioning = conditioning);

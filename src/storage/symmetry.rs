@@ -11,7 +11,7 @@ pub(crate) trait MirrorPairs {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Mismatch {
+struct MirrorPair {
     /// Relative to the sizes of its row and column.
     size: f64,
     position: [usize; 2],
@@ -61,12 +61,12 @@ pub(crate) fn require_symmetric(
             raise(&mut sizes[j], entry / roots[i]);
         }
     });
-    let mut worst = Mismatch::default();
+    let mut worst = MirrorPair::default();
     matrix.for_each_pair(|i, j, entries| {
         if is_excessive(i, j, entries) {
             let size = (entries[0] - entries[1]).abs() / sizes[i] / sizes[j];
             if size > worst.size {
-                worst = Mismatch { size, position: [i, j], entries };
+                worst = MirrorPair { size, position: [i, j], entries };
             }
         }
     });
@@ -75,7 +75,7 @@ pub(crate) fn require_symmetric(
     if worst.size <= leeway.rounding && !half_stored { Ok(()) } else { Err(worst.describe(base, leeway)) }
 }
 
-impl Mismatch {
+impl MirrorPair {
     fn describe(self, base: usize, leeway: Leeway) -> Error {
         let Self { size, position: [row, column], entries: [lower, upper] } = self;
         let (kind, part, [i, j], [lower, upper]) = match leeway.complex_base {

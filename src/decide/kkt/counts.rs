@@ -59,8 +59,10 @@ impl Resolution {
     /// The least σ of a constraint in S − Σ, which stands for the penalty JᵀJ/σ. Rows that are dependent
     /// but for rounding then add u²/σ to the curvature, which at first is far under any tolerance.
     pub fn least_dual_sigma(self) -> f64 {
-        let digits = if let Self::Extended { digits } = self { digits } else { 7 };
-        10f64.powi(-2 * digits - 1)
+        match self {
+            Self::Extended { digits } => 10f64.powf(-f64::from(2 * digits + 1)),
+            _ => 1e-15,
+        }
     }
 }
 

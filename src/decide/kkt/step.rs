@@ -20,13 +20,13 @@ const COLUMNS: usize = 8;
 
 /// The caller's units, relative to that of the row with the largest scale.
 #[derive(Clone, Copy)]
-struct Units {
+struct SideScaling {
     top: i32,
     /// The largest entry of K in them.
     norm: f64,
 }
 
-impl Units {
+impl SideScaling {
     /// The unit of a row with this scale, or for a negative `sign` its reciprocal.
     #[inline(always)]
     fn of(self, scale: i32, sign: i32) -> f64 {
@@ -40,7 +40,7 @@ struct KktSystem<'d, 'a, 'r> {
     b: &'d [f64],
     x: &'d mut [f64],
     residual: &'d mut [f64],
-    units: Units,
+    units: SideScaling,
     long_rows: bool,
     /// Whether to correct for the rows of J alone.
     projecting: bool,
@@ -91,7 +91,7 @@ impl Refinable for KktSystem<'_, '_, '_> {
 /// The worst of three normwise backward errors: of the rows of H, of the rows of J, and of all in the caller's
 /// units. That of J leaves the multipliers out, which hide an inconsistent system by growing.
 #[inline(always)]
-fn backward_error(matrix: &ScaledKkt, units: Units, [b, x, r]: [&[f64]; 3]) -> f64 {
+fn backward_error(matrix: &ScaledKkt, units: SideScaling, [b, x, r]: [&[f64]; 3]) -> f64 {
     let n = matrix.entries.n;
     let (b_size, x_size) = (largest(b.iter().copied()), largest(x[..n].iter().copied()));
     if b_size == 0.0 {
@@ -104,7 +104,7 @@ fn backward_error(matrix: &ScaledKkt, units: Units, [b, x, r]: [&[f64]; 3]) -> f
     let unscaled =
         |v: &[f64], sign: i32| largest(v.iter().zip(&matrix.scales).map(|(v, &s)| v * units.of(s, sign)));
     let callers = unscaled(r, -1) / (units.norm * unscaled(x, 1) + unscaled(b, -1));
-    // Units that span more than the range of doubles leave only the first two.
+    // SideScaling that span more than the range of doubles leave only the first two.
     largest([largest(primal), largest(dual), if callers.is_finite() { callers } else { 0.0 }].into_iter())
 }
 
@@ -148,7 +148,7 @@ pub(super) fn solve(
             .unwrap_or(0);
         (0..size).for_each(|i| b[i] = times_power_of_two(given[place(i)], matrix.scales[i] - *top));
     }
-    let mut units = Units { top: matrix.scales.iter().copied().max().unwrap_or(0), norm: 0.0 };
+    let mut units = SideScaling { top: matrix.scales.iter().copied().max().unwrap_or(0), norm: 0.0 };
     let diagonal = |i: usize| matrix.diagonal[i] + matrix.added.get(i).unwrap_or(&0.0);
     let shifted = largest((0..size).map(|i| diagonal(i) * units.of(matrix.scales[i], -1).powi(2)));
     units.norm = times_power_of_two(largest(entries.couplings.iter().copied()), 2 * units.top).max(shifted);

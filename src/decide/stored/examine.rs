@@ -20,7 +20,7 @@ const MOST_ROUNDS: usize = 6;
 
 /// Where the search for a σ stands.
 #[derive(Clone, Copy)]
-enum State {
+enum Stage {
     /// A vector has shown λmin ≤ τ.
     NearNull,
     /// The factorization at this σ broke down.
@@ -69,7 +69,7 @@ pub(crate) fn examine(driver: &mut Driver, enough: f64) -> Step<()> {
     if first.is_none() && driver.facts.bounds.upper > driver.facts.tau() {
         first = Some(attempt(driver, None)?);
     }
-    let state = first.map_or(Ok(State::NearNull), |first| follow_up(driver, first))?;
+    let state = first.map_or(Ok(Stage::NearNull), |first| follow_up(driver, first))?;
     if !done(driver) {
         narrow_norm(driver)?;
     }
@@ -87,26 +87,26 @@ pub(crate) fn examine(driver: &mut Driver, enough: f64) -> Step<()> {
 }
 
 /// λmin is near zero, or near the first σ.
-fn move_sigma(driver: &mut Driver, mut state: State, done: impl Fn(&Driver) -> bool) -> Step<()> {
+fn move_sigma(driver: &mut Driver, mut state: Stage, done: impl Fn(&Driver) -> bool) -> Step<()> {
     let (mut failed_at, mut raised) = (f64::INFINITY, false);
     for round in 0..MOST_ROUNDS {
         let (facts, upper) = (driver.facts, driver.facts.bounds.upper);
         let sigma = match state {
             _ if done(driver) => break,
-            State::Failed(..=0.0) => break,
-            State::Failed(sigma) if upper > facts.tau() => {
+            Stage::Failed(..=0.0) => break,
+            Stage::Failed(sigma) if upper > facts.tau() => {
                 failed_at = failed_at.min(sigma);
                 sigma_after_failure(&facts, failed_at, round == 0)
             }
-            State::Failed(_) | State::NearNull => sigma_under_zero(&facts),
-            State::Open(factored) => {
+            Stage::Failed(_) | Stage::NearNull => sigma_under_zero(&facts),
+            Stage::Open(factored) => {
                 let (sigma, higher) = (factored.sigma, HEADROOM * (factored.error + facts.clear()));
                 if raised || sigma <= 0.0 || sigma >= higher || 2.0 * higher >= failed_at.min(upper) {
                     rescue(driver, &factored)?;
                     if driver.facts.bounds.upper > facts.tau() || sigma <= 0.0 {
                         break;
                     }
-                    state = State::NearNull;
+                    state = Stage::NearNull;
                     continue;
                 }
                 raised = true;
@@ -163,10 +163,10 @@ fn attempt(driver: &mut Driver, sigma: Option<f64>) -> Step<(f64, Attempt)> {
     Ok((sigma, attempt))
 }
 
-fn follow_up(driver: &mut Driver, (sigma, attempt): (f64, Attempt)) -> Step<State> {
+fn follow_up(driver: &mut Driver, (sigma, attempt): (f64, Attempt)) -> Step<Stage> {
     attempt
-        .map(State::Open)
-        .or_else(|failed| offer_pivot_vector(driver, failed).map(|()| State::Failed(sigma)))
+        .map(Stage::Open)
+        .or_else(|failed| offer_pivot_vector(driver, failed).map(|()| Stage::Failed(sigma)))
 }
 
 /// Asks for a better bound on the error of a factorization, if the verdict needs one.
