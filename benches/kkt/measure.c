@@ -1,4 +1,4 @@
-/* Times one side's inertia correction of one pair, and prints a line of JSON. compare.py drives it.
+/* Times one side's inertia correction of one pair, and prints a line of JSON. corrections.py drives it.
  *
  *   measure pdcert|mumps < H.mtx and J.mtx, one after the other
  *
