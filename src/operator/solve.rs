@@ -16,12 +16,12 @@ use crate::{Error, ErrorKind};
 /// expectation once in 50,000 times.
 const SAMPLES: f64 = 6.0;
 /// The noise of a solve and the distance of its null space from the true one are both about a rounding
-/// times ‖J⁺‖/√n. This factor covers the chance that the first is small and the second large.
-const NOISE_TO_DISTANCE: f64 = 32.0;
-/// Noise above this shows rows near dependence. Their structure may spare a solve some of the errors
-/// that the factorization has, so the factor then grows with the noise, by at most `HIDDEN_ERRORS`.
-const PLAIN_NOISE: f64 = 512.0 * UNIT_ROUNDOFF;
-const HIDDEN_ERRORS: f64 = 2048.0;
+/// times ‖J⁺‖/√n. The first factor covers the chance that the noise is small and the distance large.
+/// The second is for rows near dependence, whose structure may spare a solve most of the errors that the
+/// factorization has. Both are measured, not derived.
+const NOISE_TO_DISTANCE: [f64; 2] = [8.0, 65536.0];
+/// Between those two, the factor is the square of the noise in units of this.
+const PLAIN_NOISE: f64 = 4.0 * UNIT_ROUNDOFF;
 /// Without multipliers, a fault of size E shows at poles not far under E, so each pole is at most this
 /// many times nearer than the nearest before it.
 const LARGEST_DESCENT: f64 = 100.0;
@@ -77,9 +77,11 @@ impl<'v> CheckedSolver<'v> {
         let mean = f64::sqrt(squares / SAMPLES);
         let conditioning = match self.saddle {
             Some(_) => Conditioning::InverseNorm((2.0 * mean).max(1.0)),
-            None => Conditioning::Uncertainty(
-                NOISE_TO_DISTANCE * mean.max(UNIT_ROUNDOFF) * (mean / PLAIN_NOISE).clamp(1.0, HIDDEN_ERRORS),
-            ),
+            None => {
+                let [least, most] = NOISE_TO_DISTANCE;
+                let factor = (mean / PLAIN_NOISE).powi(2).clamp(least, most);
+                Conditioning::Uncertainty(factor * mean.max(PLAIN_NOISE))
+            }
         };
         a.constraints.iter_mut().for_each(|constraints| constraints.conditioning = conditioning);
         Ok(())
