@@ -7,6 +7,9 @@
 #[path = "../../src/bin/pdcert/read/mod.rs"]
 mod read;
 
+use std::sync::LazyLock;
+
+use libfuzzer_sys::Corpus;
 use read::{Contents, Request, Shape};
 
 /// Small, so that a header that passes and still takes much memory breaks libFuzzer's limit.
@@ -76,9 +79,27 @@ fn check(bytes: &[u8], shape: Shape) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// The parser that the input is likely to reach, by its name in fuzz/run.
+fn format(bytes: &[u8]) -> &'static str {
+    let fourth_line = bytes.split(|&byte| byte == b'\n').nth(3).unwrap_or_default();
+    match bytes {
+        [b'@', ..] => "npz",
+        [0x93, ..] => "npy",
+        [b'%', ..] => "market",
+        _ if fourth_line.trim_ascii_start().starts_with(b"(") => "boeing",
+        _ => "table",
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
+    // Otherwise the search drifts to tables, which any bytes reach.
+    static ONLY: LazyLock<Option<String>> = LazyLock::new(|| std::env::var("FUZZ_FORMAT").ok());
+    if ONLY.as_ref().is_some_and(|only| only != format(bytes)) {
+        return Corpus::Reject;
+    }
     let archive = zipped(bytes);
     for shape in [Shape::Square, Shape::Any] {
         check(archive.as_deref().unwrap_or(bytes), shape);
     }
+    Corpus::Keep
 });
