@@ -11,7 +11,7 @@ find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(OPENBLAS_LIBRARY openblas REQUIRED)
 add_subdirectory(../../examples/support support)
 
-add_executable(measure main.cpp problem.cpp timing.cpp ours.cpp peers.cpp spectra.cpp)
+add_executable(measure main.cpp problem.cpp timing.cpp ours.cpp peers.cpp pardiso.cpp spectra.cpp)
 target_compile_features(measure PRIVATE cxx_std_17)
 target_include_directories(measure SYSTEM PRIVATE "${CHOLMOD_INCLUDE_DIR}" "${SPECTRA_INCLUDE_DIR}")
 # Linked directly, OpenBLAS serves CHOLMOD and UMFPACK too, whichever BLAS the system prefers.

@@ -12,8 +12,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import baseline
+import routes
 import tables
-from rows import Row, generated_rows, measure, public_rows, tiny_rows
+from rows import Row, generated_rows, kind_rows, measure, public_rows, tiny_rows
 from runner import BenchmarkError, Runner
 
 PAGE = Path(__file__).resolve().parents[2] / "docs/measurements/performance.md"
@@ -91,7 +92,7 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def select(patterns: list[str], scale: float) -> list[Row]:
+def select(patterns: list[str], scale: float, folder: Path) -> list[Row]:
     corpus = os.environ.get("PDCERT_CORPUS")
     if not corpus:
         print(
@@ -99,7 +100,8 @@ def select(patterns: list[str], scale: float) -> list[Row]:
             file=sys.stderr,
         )
     rows = (
-        generated_rows(scale)
+        kind_rows(folder, scale)
+        + generated_rows(scale)
         + (public_rows(Path(corpus), scale) if corpus else [])
         + tiny_rows()
     )
@@ -121,19 +123,23 @@ def compare(runner: Runner, rows: list[Row], arguments: argparse.Namespace) -> N
     if not arguments.no_peers:
         runner.choose_kernel(rows=round(1500 * arguments.scale ** (1 / 3)))
     print(tables.table(tables.COMPARISON, []))
-    results = []
+    results, by_route = [], []
     for row in rows:
         results.append(measure(runner, row, with_peer=not arguments.no_peers))
         print(tables.line(tables.comparison(results[-1])), flush=True)
+        if row.is_kind and not arguments.no_peers:
+            by_route.append(routes.measure(runner, results[-1]))
         if arguments.rows and len(row.problems) > 1:
             print(*tables.per_matrix(results[-1]), sep="\n")
+    if by_route:
+        print(f"\n{routes.table(by_route)}")
     if arguments.page:
         # Only the page needs Matplotlib, which is slow to load.
         import page
 
         blocks = page.blocks(
             runner, results, arguments.scale, arguments.page.with_suffix("")
-        )
+        ) | {"kinds": routes.table(by_route)}
         arguments.page.write_text(
             page.fill(PAGE.read_text(encoding="utf-8"), blocks), encoding="utf-8"
         )
@@ -142,7 +148,7 @@ def compare(runner: Runner, rows: list[Row], arguments: argparse.Namespace) -> N
 
 def main() -> None:
     arguments = parse_arguments()
-    rows = select(arguments.rows, arguments.scale)
+    rows = select(arguments.rows, arguments.scale, arguments.program.with_name("kinds"))
     if arguments.baseline and not arguments.rows:
         # Release 1.0 has no bound accuracy.
         rows = [row for row in rows if row.side != "bounds"]

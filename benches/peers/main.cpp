@@ -14,9 +14,10 @@
 namespace {
 
 std::unique_ptr<Side> make_side(Problem &problem, const std::string &name, int threads) {
-    int basis_size;
+    int basis_size, ordering;
     double tolerance;
     if (name == "cholmod") return make_cholmod(problem);
+    if (std::sscanf(name.c_str(), "pardiso:%d", &ordering) == 1) return make_pardiso(problem, ordering);
     if (name == "dpotrf" || name == "dpbtrf") return make_cholesky(problem);
     if (name == "dpttrf") return make_dpttrf(problem);
     if (name == "spectra-inverse") return make_spectra_inverse(problem);

@@ -3,7 +3,9 @@
 #include <pdcert.h>
 #include <shifted_lu.h>
 
+#include <chrono>
 #include <cmath>
+#include <cstdio>
 #include <stdexcept>
 
 #include "side.hpp"
@@ -75,11 +77,24 @@ class Stored : public Pdcert {
   public:
     Stored(Problem &matrix, int thread_count, const std::string &mode)
         : Pdcert(matrix, thread_count), proved(mode == "proved"), reused(mode == "reused"), tight(mode == "bounds") {
+        if (mode == "cholesky") method = PDCERT_METHOD_CHOLESKY;
+        if (std::sscanf(mode.c_str(), "cg:%lf", &patience) == 1) method = PDCERT_METHOD_CG;
         if (problem.storage == Storage::sparse) lower = problem.triangle(true);
     }
 
   private:
+    static double now() {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    }
+
+    static int32_t is_late(void *deadline, int64_t, int64_t, double) { return now() > *static_cast<double *>(deadline); }
+
     void decide() override {
+        if (method != PDCERT_METHOD_AUTO) require(pdcert_set_method(solver, method));
+        if (method == PDCERT_METHOD_CG) {
+            deadline = now() + patience;
+            require(pdcert_set_monitor(solver, is_late, &deadline));
+        }
         if (proved) require(pdcert_set_require_proof(solver, 1));
         if (tight) require(pdcert_set_bound_accuracy(solver, 0.01));
         if (!handle) require(create_matrix());
@@ -103,6 +118,8 @@ class Stored : public Pdcert {
     }
 
     bool proved, reused, tight;
+    pdcert_method method = PDCERT_METHOD_AUTO;
+    double patience = 0, deadline = 0;
     Csc lower;
     pdcert_matrix *handle = nullptr;
 };
@@ -162,7 +179,8 @@ class WithSolve : public Pdcert {
 } // namespace
 
 std::unique_ptr<Side> make_pdcert(Problem &problem, const std::string &mode, int threads) {
-    if (mode == "stored" || mode == "proved" || mode == "reused" || mode == "bounds")
+    if (mode == "stored" || mode == "proved" || mode == "reused" || mode == "bounds" || mode == "cholesky" ||
+        mode.rfind("cg:", 0) == 0)
         return std::make_unique<Stored>(problem, threads, mode);
     if (mode == "matvec") return std::make_unique<MatvecOnly>(problem, threads);
     if (mode == "ladder") return std::make_unique<WithSolve>(problem, threads, PDCERT_METHOD_LADDER);

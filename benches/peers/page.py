@@ -2,12 +2,13 @@
 
 import os
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 import plots
 import tables
 from rows import Result, generated_rows, measure
-from runner import BenchmarkError, Runner, processor
+from runner import BenchmarkError, Runner, mkl_library, processor
 from truth import Problem
 
 GROWING = (
@@ -22,9 +23,10 @@ CONDITIONS = [10.0**exponent for exponent in range(1, 13)]
 def machine(runner: Runner) -> str:
     versions = runner.call(["versions"])
     openblas = " ".join(versions["openblas"].split()[:2])
+    mkl = f"MKL {version('mkl')}, " if mkl_library() else ""
     return (
         f"Measured on {len(os.sched_getaffinity(0))} cores of an {processor('model name')} "
-        f"(family {processor('cpu family')}), with pdcert {versions['pdcert']}, {versions['cholmod']}, "
+        f"(family {processor('cpu family')}), with pdcert {versions['pdcert']}, {versions['cholmod']}, {mkl}"
         f"and {openblas} on its {versions['kernel']} kernel."
     )
 
@@ -37,7 +39,7 @@ def blocks(
     def image(name: str, description: str) -> str:
         return f"![{description}]({pictures.name}/{name}.png)"
 
-    main = [result for result in results if not result.row.is_tiny]
+    main = [result for result in results if not (result.row.is_tiny or result.row.is_kind)]
     public = [
         result
         for result in main
@@ -61,7 +63,7 @@ def blocks(
         for side in ("bisection", "ladder")
     )
 
-    plots.ratios(main, pictures / "ratios.png")
+    plots.ratios([each for each in results if not each.row.is_tiny], pictures / "ratios.png")
     plots.solves(CONDITIONS, bisection, ladder, pictures / "solves.png")
     public_block = "Not measured: `PDCERT_CORPUS` was unset."
     if public:

@@ -39,7 +39,7 @@ def ratios(results: list[Result], path: Path) -> None:
     axes.scatter([result.ratio for result in results], places, color=BLUE, zorder=3)
     axes.set_yticks(
         places,
-        [f"{result.row.work}; {result.row.peer_name}" for result in results],
+        [f"{result.row.work}; {result.peer_name}" for result in results],
         fontsize=8.5,
     )
     axes.set(
@@ -75,7 +75,7 @@ def public(results: list[Result], path: Path) -> None:
             [1e3 * peer.seconds for peer in result.peers], each, color=BLUE, s=16
         )
         axes.set(
-            xscale="log", yscale="log", xlabel=f"Time of {result.row.peer_name}, ms"
+            xscale="log", yscale="log", xlabel=f"Time of {result.peer_name}, ms"
         )
         axes.set_title(result.row.work, fontsize=9.5)
         for axis in (axes.xaxis, axes.yaxis):

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <sstream>
 #include <stdexcept>
 
@@ -128,6 +129,23 @@ Problem file(const std::string &path) {
     return problem;
 }
 
+Problem instance(const std::string &path) {
+    std::ifstream stream(path, std::ios::binary);
+    auto read = [&](auto &values, size_t count) {
+        values.resize(count);
+        if (!stream.read(reinterpret_cast<char *>(values.data()), static_cast<std::streamsize>(count * sizeof values[0])))
+            throw std::runtime_error("cannot read " + path);
+    };
+    Problem problem;
+    Csc &a = problem.sparse;
+    read(a.row, 1);
+    problem.n = a.row[0];
+    read(a.col_start, problem.n + 1);
+    read(a.row, a.col_start.back());
+    read(a.value, a.col_start.back());
+    return problem;
+}
+
 } // namespace
 
 sparse_matrix Problem::view() { return {n, n, sparse.col_start.data(), sparse.row.data(), sparse.value.data()}; }
@@ -152,6 +170,7 @@ Problem make_problem(const std::string &name) {
     const std::string &kind = part.at(0);
     const bool irregular = part.back() == "irregular";
     if (kind == "file") return file(name.substr(kind.size() + 1));
+    if (kind == "kind") return instance(name.substr(kind.size() + 1));
     if (kind == "mesh") return mesh(std::stoi(part.at(1)), std::stoi(part.at(2)), irregular);
     if (kind == "band") return band(std::stoi(part.at(1)), std::stoi(part.at(2)), irregular);
     if (kind == "dense") return dense(std::stoi(part.at(1)), irregular);

@@ -31,5 +31,6 @@ struct Problem {
 
 // Builds the problem that `name` describes, where COEFFICIENTS is "constant" or "irregular":
 //   mesh:DIMENSIONS:SIDE:COEFFICIENTS   band:ROWS:HALF_BANDWIDTH:COEFFICIENTS   dense:ROWS:COEFFICIENTS
-//   diagonal:ROWS:CONDITION_NUMBER      file:PATH
+//   diagonal:ROWS:CONDITION_NUMBER      file:PATH                           kind:PATH
+// A file is Matrix Market. A kind's has n, the columns' starts and the rows as int32_t, and then the values.
 Problem make_problem(const std::string &name);

@@ -4,16 +4,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from runner import Measurement, Runner
+import kinds
+from runner import Measurement, Runner, mkl_library
 from truth import Problem, public_matrices
 
 PEER_NAMES = {
     "cholmod": "CHOLMOD",
+    "pardiso": "PARDISO",
     "spectra": "Spectra",
     "spectra-inverse": "Spectra, shift-and-invert",
 }
 COEFFICIENTS = ("constant", "irregular")
-THIN_BANDS = (1, 2, 4, 8, 16)
+THIN_BANDS = (2, 4, 8, 16)
+SPARSE_PEERS = ("cholmod", "pardiso") if mkl_library() else ("cholmod",)
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ class Row:
     work: str
     problems: list[Problem]
     side: str
-    peer: str
+    # The fastest on each problem counts.
+    peers: tuple[str, ...]
 
     @property
     def is_tiny(self) -> bool:
@@ -32,8 +36,9 @@ class Row:
         return self.name.startswith("tiny-")
 
     @property
-    def peer_name(self) -> str:
-        return PEER_NAMES.get(self.peer, self.peer)
+    def is_kind(self) -> bool:
+        """Whether the row is one of the sparse kinds."""
+        return self.name.startswith("kind-")
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,11 @@ class Result:
     row: Row
     ours: list[Measurement]
     peers: list[Measurement]
+
+    @property
+    def peer_name(self) -> str:
+        sides = sorted({peer.side for peer in self.peers})
+        return " or ".join(PEER_NAMES.get(side, side) for side in sides)
 
     @property
     def ratio(self) -> float:
@@ -59,7 +69,8 @@ def measure(runner: Runner, row: Row, with_peer: bool = True) -> Result:
     for problem in row.problems:
         result.ours.append(runner.best(problem, row.side))
         if with_peer:
-            result.peers.append(runner.best(problem, row.peer))
+            each = [runner.best(problem, peer) for peer in row.peers]
+            result.peers.append(min(each, key=lambda peer: peer.seconds))
     return result
 
 
@@ -125,10 +136,25 @@ def generated_rows(scale: float) -> list[Row]:
             f"{work}, {kind}",
             [Problem(f"{problem}:{kind}")],
             side,
-            peer,
+            SPARSE_PEERS if peer == "cholmod" else (peer,),
         )
         for name, work, problem, side, peer in families
         for kind in COEFFICIENTS
+    ]
+
+
+def kind_rows(folder: Path, scale: float) -> list[Row]:
+    """The rows on the sparse matrices that users bring, which are kept in `folder`."""
+    return [
+        Row(
+            f"kind-{function.replace('_', '-')}",
+            work,
+            [Problem(f"kind:{kinds.path(folder, module, function, scale)}")],
+            "stored",
+            SPARSE_PEERS,
+        )
+        for module, instances in kinds.INSTANCES.items()
+        for function, work in instances.items()
     ]
 
 
@@ -143,28 +169,28 @@ def public_rows(corpus: Path, scale: float) -> list[Row]:
             f"{len(definite)} definite public matrices",
             definite,
             "stored",
-            "cholmod",
+            SPARSE_PEERS,
         ),
         Row(
             "indefinite",
             f"{len(indefinite)} indefinite public matrices",
             indefinite,
             "stored",
-            "cholmod",
+            SPARSE_PEERS,
         ),
         Row(
             "bounds",
             f"Least eigenvalue to 1%, {len(definite)} definite public matrices",
             definite,
             "bounds",
-            "spectra-inverse",
+            ("spectra-inverse",),
         ),
         Row(
             "callbacks",
             f"LU callbacks, ladder, {len(every)} public matrices",
             every,
             "ladder",
-            "bisection",
+            ("bisection",),
         ),
     ]
     return [row for row in rows if row.problems]
@@ -174,10 +200,10 @@ def tiny_rows() -> list[Row]:
     """The cost of one call."""
     dense, sparse = [Problem("dense:10:irregular")], [Problem("mesh:1:10:irregular")]
     return [
-        Row("tiny-dense", "Dense, new handles", dense, "stored", "dpotrf"),
-        Row("tiny-dense-reused", "Dense, reused handles", dense, "reused", "dpotrf"),
-        Row("tiny-sparse", "Sparse, new handles", sparse, "stored", "cholmod"),
+        Row("tiny-dense", "Dense, new handles", dense, "stored", ("dpotrf",)),
+        Row("tiny-dense-reused", "Dense, reused handles", dense, "reused", ("dpotrf",)),
+        Row("tiny-sparse", "Sparse, new handles", sparse, "stored", ("cholmod",)),
         Row(
-            "tiny-sparse-reused", "Sparse, reused handles", sparse, "reused", "cholmod"
+            "tiny-sparse-reused", "Sparse, reused handles", sparse, "reused", ("cholmod",)
         ),
     ]

@@ -5,10 +5,12 @@ import math
 import os
 import shlex
 import subprocess
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import kinds
 from truth import Problem
 
 # OpenBLAS's kernels for the processor features that it may fail to detect in a virtual machine.
@@ -17,6 +19,11 @@ KERNELS = {"avx512vl": ["SkylakeX"], "avx2": ["Haswell", "Zen"]}
 CLEARLY_FASTER = 0.9
 
 USES_BLAS = ("cholmod", "dpotrf", "dpbtrf", "ladder", "bisection", "spectra-inverse")
+
+# PARDISO's orderings for each number of threads: METIS or its threaded form, and minimum degree.
+PARDISO_ORDERINGS = {1: (2, 0), 2: (3, 0)}
+# Seconds with METIS beyond which the factorization dominates, so that minimum degree is not tried.
+SURELY_DISSECTED = 4.0
 
 SPECTRA_BASIS_SIZES = (10, 20, 40)
 SPECTRA_TOLERANCES = (0.9, 0.3, 0.1, 0.01)
@@ -45,6 +52,7 @@ class Measurement:
     evidence: str
     method: str
     verdicts: list[str]
+    side: str
 
 
 def check(problem: Problem, side: str, result: Measurement) -> None:
@@ -68,6 +76,11 @@ def check(problem: Problem, side: str, result: Measurement) -> None:
         raise BenchmarkError(
             f"{where} bounds the least eigenvalue, {least}, from below by {result.lower_bound}"
         )
+
+
+def mkl_library() -> Path | None:
+    """Where PyPI's mkl is, if it is installed."""
+    return next((Path(sys.prefix) / "lib").glob("libmkl_rt.so*"), None)
 
 
 def processor(field_name: str) -> str:
@@ -100,6 +113,9 @@ class Runner:
         """The program's answer, from the log if it is there."""
         # CHOLMOD's own loops ask for four threads on any machine, and then fight OpenBLAS's for the cores.
         settings = {"OPENBLAS_NUM_THREADS": str(blas_threads), "OMP_THREAD_LIMIT": "1"}
+        if any(word.startswith("pardiso:") for word in arguments):
+            settings |= dict.fromkeys(["MKL_NUM_THREADS", "OMP_THREAD_LIMIT"], arguments[2])
+            settings["PDCERT_MKL"] = str(mkl_library())
         if self.kernel:
             settings["OPENBLAS_CORETYPE"] = self.kernel
         if self.library_folder:
@@ -130,13 +146,13 @@ class Runner:
         return self.log[line]
 
     def unchecked(self, problem: Problem, side: str, threads: int) -> Measurement:
+        form, _, path = problem.name.partition(":")
+        if form == "kind" and not Path(path).exists():
+            kinds.make(Path(path))
         # Idle threads of OpenBLAS spin for a while, so a side that does not use them gets none.
         blas_threads = threads if side in USES_BLAS else 1
-        return Measurement(
-            **self.call(
-                [problem.name, side, str(threads), str(self.patience)], blas_threads
-            )
-        )
+        arguments = [problem.name, side, str(threads), str(self.patience)]
+        return Measurement(**self.call(arguments, blas_threads), side=side.split(":")[0])
 
     def checked(self, problem: Problem, side: str, threads: int) -> Measurement:
         result = self.unchecked(problem, side, threads)
@@ -148,8 +164,18 @@ class Runner:
         """The side at its best number of threads, or Spectra, which has one, at its best settings."""
         if side == "spectra":
             results = [self.spectra(problem, size) for size in SPECTRA_BASIS_SIZES]
+        elif side == "pardiso":
+            results = [self.pardiso(problem, threads) for threads in self.threads]
         else:
             results = [self.checked(problem, side, threads) for threads in self.threads]
+        return min(results, key=lambda result: result.seconds)
+
+    def pardiso(self, problem: Problem, threads: int) -> Measurement:
+        """PARDISO with its better ordering."""
+        metis, degree = (f"pardiso:{each}" for each in PARDISO_ORDERINGS[threads])
+        results = [self.checked(problem, metis, threads)]
+        if results[0].seconds < SURELY_DISSECTED:
+            results.append(self.checked(problem, degree, threads))
         return min(results, key=lambda result: result.seconds)
 
     def spectra(self, problem: Problem, basis_size: int) -> Measurement:

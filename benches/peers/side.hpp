@@ -39,9 +39,12 @@ struct Timing {
 // Runs `side` once, and then again until about `patience` seconds are spent.
 Timing time_runs(Side &side, double patience, Answers &answers);
 
-// `mode` is stored, proved, reused, bounds, matvec, ladder or bisection.
+// `mode` is stored, proved, reused, bounds, matvec, ladder, bisection, cholesky, or cg:SECONDS, which gives
+// up after so long.
 std::unique_ptr<Side> make_pdcert(Problem &problem, const std::string &mode, int threads);
 std::unique_ptr<Side> make_cholmod(const Problem &problem);
+// `ordering` is PARDISO's iparm[1]: 0 for minimum degree, 2 for METIS, and 3 for its threaded form.
+std::unique_ptr<Side> make_pardiso(const Problem &problem, int ordering);
 // dpotrf or dpbtrf, as the storage requires.
 std::unique_ptr<Side> make_cholesky(const Problem &problem);
 std::unique_ptr<Side> make_dpttrf(const Problem &problem);

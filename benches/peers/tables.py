@@ -68,7 +68,7 @@ def comparison(result: Result) -> list[str]:
     times = [
         duration(ours),
         evidence(ours),
-        row.peer_name,
+        result.peer_name,
         duration(peers),
         f"**{figure(result.ratio)}**",
     ]
@@ -111,7 +111,7 @@ def growth(pairs: list[tuple[Result, Result]]) -> str:
             large.row.work,
             f"{small.ours[0].n:,}",
             *times(small.ours, large.ours),
-            large.row.peer_name,
+            large.peer_name,
             *times(small.peers, large.peers),
         ]
         for small, large in pairs
@@ -139,7 +139,7 @@ def calls(results: list[Result]) -> str:
             result.row.work,
             duration(result.ours),
             evidence(result.ours),
-            result.row.peer_name,
+            result.peer_name,
             duration(result.peers),
         ]
         for result in results

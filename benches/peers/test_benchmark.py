@@ -27,7 +27,7 @@ class Page(unittest.TestCase):
 
     def test_every_block_is_filled(self):
         blocks = BLOCK.findall(self.text)
-        self.assertEqual(len(blocks), 7)
+        self.assertEqual(len(blocks), 8)
         for name, content in blocks:
             self.assertTrue(content.strip(), name)
         self.assertIn("| 3D mesh, 6³ rows, irregular |", self.text)

@@ -23,16 +23,14 @@ class Problem:
 
     def allowed_verdicts(self, side: str) -> set[str]:
         """The verdicts that are right, by the contract for pdcert and by the exact class for a peer."""
-        if side in ("cholmod", "dpotrf", "dpbtrf", "dpttrf") or side.startswith(
-            "spectra"
-        ):
+        if side.startswith(("cholmod", "pardiso", "dp", "spectra")):
             return {
                 "positive_definite"
                 if self.kind == "positive_definite"
                 else "not_definite"
             }
         if self.least is None:
-            return {self.kind}
+            return {self.kind, "undecided"} if side.startswith("cg:") else {self.kind}
         if side in ("ladder", "bisection"):
             relative = abs(self.least) / self.norm
         else:

@@ -1,4 +1,4 @@
-/* A child of fork has none of its parent's threads, and must not wait for them. */
+/* A child of fork has none of its parent's threads, and must not wait for them. Its seeds are its own. */
 #define _POSIX_C_SOURCE 200809L
 #include <sys/wait.h>
 #include <unistd.h>
@@ -6,7 +6,7 @@
 #include "../groups.h"
 #include "../harness/problem.h"
 
-/* The factorization of this mesh starts both kinds of thread that a solver keeps. */
+/* The factorization of this mesh starts the threads that a solver keeps. */
 enum { SIDE = 22, N = SIDE * SIDE * SIDE };
 /* A child that hangs is ended after this long. */
 enum { PATIENCE_SECONDS = 120 };
@@ -25,6 +25,24 @@ static int child_succeeds(pdcert_solver *s, pdcert_matrix *a, int runs) {
         _exit(!right);
     }
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+/* The seed of a child's run, or 0. */
+static int64_t seed_of_child(pdcert_solver *s, pdcert_matrix *a) {
+    int ends[2];
+    int64_t seed = 0;
+    if (pipe(ends) != 0) return 0;
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(PATIENCE_SECONDS);
+        if (is_found_definite(s, a)) seed = pdcert_get_seed(s);
+        _exit(write(ends[1], &seed, sizeof seed) != sizeof seed);
+    }
+    close(ends[1]);
+    if (read(ends[0], &seed, sizeof seed) != sizeof seed) seed = 0;
+    close(ends[0]);
+    waitpid(child, NULL, 0);
+    return seed;
 }
 
 void test_fork(void) {
@@ -46,7 +64,9 @@ void test_fork(void) {
     must(pdcert_run_matrix(s, a));
     holds(child_succeeds(s, a, 1), "a child runs the solver that its parent ran on two threads");
     holds(child_succeeds(s, a, 0), "or only destroys it");
+    int64_t first = seed_of_child(s, a), second = seed_of_child(s, a);
     holds(is_found_definite(s, a), "and the parent goes on");
+    holds(first && second && first != second && second != pdcert_get_seed(s), "each draws a seed of its own");
     pdcert_matrix_destroy(a);
     pdcert_destroy(s);
 }

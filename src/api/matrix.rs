@@ -59,7 +59,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        let _headroom = Headroom::keep(0.0, "a sparse matrix")?;
+        let _headroom = Headroom::for_call(n, "a sparse matrix")?;
         Stored::sparse(Pattern::csc(n, col_start, row, base, triangle)?).map(Self::new)
     }
 
@@ -71,7 +71,7 @@ impl Matrix {
         base: usize,
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        let _headroom = Headroom::keep(0.0, "a sparse matrix")?;
+        let _headroom = Headroom::for_call(n, "a sparse matrix")?;
         Stored::sparse(Pattern::coo(n, row, col, base, triangle)?).map(Self::new)
     }
 

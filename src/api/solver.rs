@@ -320,7 +320,7 @@ impl Solver {
         // Cleared first, so that not even a panic leaves an old verdict behind.
         (self.outcome.finding, self.outcome.counts) = (Finding::NOTHING, Counts::default());
         (self.last_start, self.stored_run) = (self.last_shift, None);
-        let headroom = Headroom::keep(0.0, "a run");
+        let headroom = Headroom::for_call(self.rows(), "a run");
         let fault = fault.or_else(|| headroom.as_ref().err().cloned());
         self.outcome.complex = false;
         let mut run = self.begin(goal);

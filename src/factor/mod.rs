@@ -4,6 +4,7 @@ pub(crate) mod band;
 pub(crate) mod cholesky;
 pub(crate) mod dense;
 pub(crate) mod ldlt;
+pub(crate) mod ordering;
 pub(crate) mod series;
 pub(crate) mod sparse;
 mod stages;

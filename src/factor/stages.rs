@@ -8,7 +8,7 @@ use crate::storage::ScaledMatrix;
 
 /// What is known of a Cholesky factorization before it is tried.
 pub(crate) struct Forecast {
-    /// What `Factored::error` will be at most, if all goes well. Only speed depends on it.
+    /// What can be proved of the error at little cost, if all goes well. Only speed depends on it.
     pub error: f64,
     /// An upper bound on ‖S‖₂ that holds if S is definite, and so has no entry above 2.
     pub norm: f64,

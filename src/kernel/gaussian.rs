@@ -1,6 +1,9 @@
 //! Random vectors with independent standard normal entries. An entry depends only on the seed, the
 //! stream and its global row, so neither threads nor processes change the vector.
 
+use std::cell::Cell;
+use std::time::UNIX_EPOCH;
+
 use rand::rngs::{SysRng, Xoshiro256PlusPlus};
 use rand::{RngExt, SeedableRng, TryRng};
 use rand_distr::StandardNormal;
@@ -48,11 +51,18 @@ impl Stream {
     }
 }
 
-/// 64 bits from the operating system.
+/// A fresh word. Each thread asks the operating system once, since that call would take a quarter of a small
+/// run. The clock keeps the children of `fork` apart.
 pub(super) fn entropy() -> Result<u64, Error> {
-    SysRng.try_next_u64().map_err(|cause| {
+    thread_local! {
+        static LAST: Cell<Option<u64>> = const { Cell::new(None) };
+    }
+    let last = LAST.get().map_or_else(|| SysRng.try_next_u64(), Ok).map_err(|cause| {
         Error::new(ErrorKind::Internal, format!("the system gave no random seed ({cause}); set one"))
-    })
+    })?;
+    let word = scramble(scramble(last) ^ UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64);
+    LAST.set(Some(word));
+    Ok(word)
 }
 
 #[cfg(test)]

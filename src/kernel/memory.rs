@@ -5,8 +5,10 @@
 //! to check, and those of dependencies cannot be. So a [`Headroom`] is kept free for them.
 
 use std::alloc::{Layout, alloc_zeroed};
+use std::cell::Cell;
 use std::fmt::Display;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::time::{Duration, Instant};
 
 use super::host;
 use crate::{Error, ErrorKind};
@@ -18,6 +20,10 @@ const SMALL: f64 = 16e6;
 /// Headroom for the stack and for allocations that do not grow with the matrix. Where glibc cannot
 /// extend its heap, it maps 1 MiB at a time.
 const BASE_HEADROOM: f64 = 2.0 * 1024.0 * 1024.0;
+
+/// A larger matrix, or a longer pause, makes a look for caps a hundredth of the time.
+const FEW_ROWS: usize = 1000;
+const QUICK_SUCCESSION: Duration = Duration::from_micros(100);
 
 /// The bytes of every `Headroom` in the process, since the caps are the process's too. It is 0 where
 /// there is no cap.
@@ -48,6 +54,21 @@ impl Headroom {
     /// Room for `bytes`, and for what does not grow with the matrix.
     pub fn keep(bytes: f64, purpose: impl Display) -> Result<Self, Error> {
         if host::is_capped() { Self::claim(BASE_HEADROOM + bytes, purpose) } else { Ok(Self(0)) }
+    }
+
+    /// `keep` for a call on a matrix with so many rows. Looking for a cap takes a third of a small one's time,
+    /// so small calls in quick succession share a look that found none.
+    pub fn for_call(rows: usize, purpose: impl Display) -> Result<Self, Error> {
+        thread_local! {
+            static UNCAPPED_AT: Cell<Option<Instant>> = const { Cell::new(None) };
+        }
+        let now = Instant::now();
+        if rows <= FEW_ROWS && UNCAPPED_AT.get().is_some_and(|then| now - then < QUICK_SUCCESSION) {
+            return Ok(Self(0));
+        }
+        let room = Self::keep(0.0, purpose);
+        UNCAPPED_AT.set(matches!(room, Ok(Self(0))).then_some(now));
+        room
     }
 
     /// The claim comes before the look, so that two threads cannot both count on the same room.
@@ -132,12 +153,25 @@ pub(crate) fn assign<T: Zeroable>(vector: &mut Vec<T>, values: &[T], purpose: &s
 
 #[inline(always)]
 pub(crate) fn push<T>(vector: &mut Vec<T>, value: T, purpose: &str) -> Result<(), Error> {
-    if vector.len() == vector.capacity() {
-        let bytes = size_of_val(vector.as_slice()) as f64;
+    make_room(vector, 1, purpose).map(|()| vector.push(value))
+}
+
+#[inline(always)]
+pub(crate) fn extend<T>(
+    vector: &mut Vec<T>,
+    values: impl ExactSizeIterator<Item = T>,
+    purpose: &str,
+) -> Result<(), Error> {
+    make_room(vector, values.len(), purpose).map(|()| vector.extend(values))
+}
+
+#[inline(always)]
+fn make_room<T>(vector: &mut Vec<T>, count: usize, purpose: &str) -> Result<(), Error> {
+    if vector.capacity() - vector.len() < count {
+        let bytes = (size_of::<T>() * vector.capacity().max(count)) as f64;
         ensure(bytes, purpose)?;
-        vector.try_reserve(1).map_err(|_| shortage(2.0 * bytes, available(), purpose))?;
+        vector.try_reserve(count).map_err(|_| shortage(2.0 * bytes, available(), purpose))?;
     }
-    vector.push(value);
     Ok(())
 }
 

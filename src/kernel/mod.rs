@@ -7,6 +7,7 @@ mod host;
 pub(crate) mod memory;
 pub(crate) mod packing;
 mod pass;
+pub(crate) mod products;
 mod ranks;
 mod rounding;
 pub(crate) mod slices;

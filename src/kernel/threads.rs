@@ -16,6 +16,8 @@ use crate::Error;
 const MAX_CHUNKS: usize = 256;
 /// A shorter chunk takes less time than handing it to another thread.
 const MIN_CHUNK: usize = 8192;
+/// A pass over fewer indices takes less time than starting a thread.
+const MIN_JOINED: usize = 50_000;
 
 /// The address space that starting a thread takes: Rust's stack of 2 MiB, and the 128 MiB from which
 /// glibc cuts an aligned arena.
@@ -29,7 +31,6 @@ struct Started {
     team: Option<Team>,
     /// The team's helpers up to this one have their packing buffers.
     last_packing: usize,
-    faer_pool: Option<rayon::ThreadPool>,
 }
 
 impl Started {
@@ -37,7 +38,7 @@ impl Started {
     fn here(&mut self) -> &mut Self {
         let process = std::process::id();
         if self.process.replace(process) != Some(process) {
-            std::mem::forget((self.team.take(), self.faer_pool.take()));
+            std::mem::forget(self.team.take());
             self.last_packing = 0;
         }
         self
@@ -68,15 +69,6 @@ fn settle() {
     std::hint::black_box(Box::new(0u8));
 }
 
-/// `None` if the system refuses, or has no room for each thread and its packing buffer.
-fn start_faer_pool(size: usize) -> Option<rayon::ThreadPool> {
-    let room = Headroom::keep(size as f64 * THREAD_BYTES, "").ok()?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(size).build().ok()?;
-    pool.broadcast(|_| settle());
-    drop(room);
-    pool.broadcast(|_| packing::reserve().is_ok()).iter().all(|&ready| ready).then_some(pool)
-}
-
 pub(crate) struct Threads {
     count: usize,
     started: Started,
@@ -93,19 +85,39 @@ impl Threads {
         self.count
     }
 
-    /// The results of `task` on each item.
+    /// The results of `task` on each item. A thread that is free takes the next.
     pub fn map<I: Send, T: Send>(
         &mut self,
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> T + Sync,
     ) -> Vec<T> {
         let cells: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
-        self.spread(cells.len(), &|k| {
-            let mut cell = cells[k].lock().expect("each cell is locked once");
-            cell.1 = cell.0.take().map(&task);
+        let next = AtomicUsize::new(0);
+        self.spread(cells.len().min(self.count), &|_| {
+            while let Some(cell) = cells.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let mut cell = cell.lock().expect("each cell is locked once");
+                cell.1 = cell.0.take().map(&task);
+            }
         });
         let result = |cell: Mutex<(_, Option<T>)>| cell.into_inner().ok()?.1;
         cells.into_iter().map(|cell| result(cell).expect("each task has run")).collect()
+    }
+
+    /// The results of two tasks, which run side by side if they go through enough `items` to repay a thread.
+    pub fn join<A: Send, B: Send>(
+        &mut self,
+        items: usize,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.count == 1 || items < MIN_JOINED {
+            return (first(), second());
+        }
+        let (mut a, mut b) = (None, None);
+        let tasks: [Box<dyn FnOnce() + Send>; 2] =
+            [Box::new(|| a = Some(first())), Box::new(|| b = Some(second()))];
+        self.map(tasks, |task| task());
+        a.zip(b).expect("both tasks have run")
     }
 
     /// Calls `task` once with each number under `count`, spread over the threads.
@@ -131,19 +143,6 @@ impl Threads {
             self.started.last_packing = ready.load(Ordering::Relaxed) - 1;
         }
         Ok(ready.into_inner())
-    }
-
-    /// Runs `body` with the parallelism to pass to faer. It may run on the calling thread, which must
-    /// have its packing buffer.
-    pub fn with_faer<T: Send>(&mut self, body: impl FnOnce(faer::Par) -> T + Send) -> T {
-        let pool = &mut self.started.here().faer_pool;
-        if self.count > 1 && pool.is_none() {
-            *pool = start_faer_pool(self.count);
-        }
-        match pool {
-            Some(pool) => pool.install(|| body(faer::Par::rayon(pool.current_num_threads()))),
-            None => body(faer::Par::Seq),
-        }
     }
 
     /// Calls `chunk` on disjoint ranges that cover `0..len`, and adds up what it returns, on this

@@ -51,6 +51,8 @@ pub(crate) struct Cg<'v, A> {
     first_length: f64,
     length: f64,
     drift: f64,
+    /// Σ 1/‖r‖² over the steps of this start. Its inverse is the least squared residual in their span.
+    inverse_squares: f64,
     pub starts: Starts,
     pub gauges: Option<Gauges>,
     /// The least that the starts so far have excluded beyond ℓ.
@@ -66,7 +68,7 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
         preconditioning: Preconditioning<'v, A>,
         [residual, direction, image]: [&'v mut [f64]; 3],
     ) -> Step<Self> {
-        let [weighted_square, beta, first_length, length, drift] = [0.0; 5];
+        let [weighted_square, beta, first_length, length, drift, inverse_squares] = [0.0; 6];
         let (gauges, beyond, steps) = (None, f64::INFINITY, 0);
         let mut cg = Self {
             target,
@@ -79,6 +81,7 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
             first_length,
             length,
             drift,
+            inverse_squares,
             starts,
             gauges,
             beyond,
@@ -92,6 +95,7 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
         self.first_length = a.run().space.gaussian(self.starts.stream(), self.residual)?;
         a.run().space.local_pass([self.direction, self.image], [], |_, []| ([0.0; 2], []));
         (self.length, self.beta, self.drift) = (self.first_length, 0.0, 0.0);
+        self.inverse_squares = self.length.powi(-2);
         self.gauges.iter_mut().for_each(Gauges::reset);
         self.weighted_square = self.update_residual(a, 0.0)?[1];
         Ok(())
@@ -126,6 +130,7 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
             let [square, weighted_square] = self.update_residual(a, alpha)?;
             (self.beta, self.weighted_square) = (weighted_square / self.weighted_square, weighted_square);
             self.gauges.iter_mut().for_each(|gauges| gauges.step(alpha, self.beta));
+            self.inverse_squares += square.recip();
             let length_before = std::mem::replace(&mut self.length, square.sqrt());
             if let Some(noise) = a.noise() {
                 // The matvec; the update of r, which is a difference of two residuals; and that of p.
@@ -155,6 +160,14 @@ impl<'v, 'r, A: LinearOperator<'r>> Cg<'v, A> {
             }
         }
         Ok(End::Paused)
+    }
+
+    /// The logarithm of the factor by which the residual has yet to fall, over all starts. Within a start it is
+    /// smoothed, and never rises.
+    pub fn distance(&self) -> f64 {
+        let Starts { threshold, .. } = self.starts;
+        f64::from(self.starts.after_this()) * (self.first_length / threshold).ln()
+            - (self.inverse_squares.sqrt() * threshold).ln()
     }
 
     /// r ← r − α(A − ℓI)p. Returns rᵀr and rᵀMr, with one sum.

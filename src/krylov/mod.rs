@@ -5,6 +5,7 @@ pub(crate) mod cg;
 mod filter;
 pub(crate) mod ladder;
 pub(crate) mod lanczos;
+pub(crate) mod pace;
 pub(crate) mod plain;
 pub(crate) mod polynomial;
 pub(crate) mod probe;

@@ -48,6 +48,10 @@ impl Starts {
         self.planned
     }
 
+    pub fn after_this(&self) -> u32 {
+        self.planned - self.passed - 1
+    }
+
     /// Plans enough starts for a t of which errors alone make up `drift`. Returns false if no number is.
     pub fn allow_for(&mut self, drift: f64) -> bool {
         while drift.is_nan() || drift > DRIFT_SHARE * self.threshold {

@@ -1,5 +1,7 @@
 //! CG with the caller's preconditioner M: trusting that it is definite, or with no need to.
 
+mod aggregation;
+pub(crate) mod multigrid;
 mod safe;
 mod screen;
 mod trusting;

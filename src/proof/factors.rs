@@ -28,24 +28,36 @@ pub(crate) trait ErrorBound {
 }
 
 impl ErrorBound for DenseFactors<'_> {
-    fn error_bound(&mut self, _: &mut Space, factored: &Factored, wanted: f64, effort: Effort) -> Step<f64> {
+    fn error_bound(
+        &mut self,
+        space: &mut Space,
+        factored: &Factored,
+        wanted: f64,
+        effort: Effort,
+    ) -> Step<f64> {
         let (sigma, entry_error) = (factored.sigma, self.entry_error(factored.sigma));
         let entries =
             |visit: &mut dyn FnMut(usize, usize, f64)| self.array.visit_scaled(self.balance, sigma, visit);
         let entries = (effort == Effort::Thorough && sigma > -1.0).then_some(&entries as _);
-        Ok(self.factor.error(wanted - entry_error, entries)? + entry_error)
+        Ok(self.factor.error(&mut space.threads, wanted - entry_error, entries)? + entry_error)
     }
 }
 
 impl ErrorBound for SparseFactors<'_> {
-    fn error_bound(&mut self, _: &mut Space, factored: &Factored, wanted: f64, effort: Effort) -> Step<f64> {
+    fn error_bound(
+        &mut self,
+        space: &mut Space,
+        factored: &Factored,
+        wanted: f64,
+        effort: Effort,
+    ) -> Step<f64> {
         let (matrix, analysis) = (&self.matrix, self.kept.analysis.as_ref().expect("a factor needs it"));
         let (sigma, entry_error) = (factored.sigma, matrix.entry_error(factored.sigma));
         let entries = |visit: &mut dyn FnMut(usize, usize, f64)| {
             analysis.visit(matrix.pattern, matrix.scaled(), sigma, visit)
         };
         let entries = (effort == Effort::Thorough && sigma > -1.0).then_some(&entries as _);
-        Ok(analysis.factored().error(wanted - entry_error, entries)? + entry_error)
+        Ok(analysis.factored().error(&mut space.threads, wanted - entry_error, entries)? + entry_error)
     }
 }
 

@@ -4,20 +4,34 @@
 
 use super::residual::EntryVisitor;
 use crate::Error;
-use crate::factor::cholesky::{EXTRA_ROUNDINGS, Factor, ROUND_UP};
+use crate::factor::cholesky::{EXTRA_ROUNDINGS, Factor, Layout, ROUND_UP};
 use crate::kernel::slices::{add_magnitudes, dot_magnitudes};
-use crate::kernel::{gamma, memory, vectorized};
+use crate::kernel::{Threads, gamma, memory, vectorized};
 
 /// Steps of the power method on |L||Lᵀ|. More gain a few percent.
 const POWER_STEPS: usize = 3;
+/// Threads share a pass over so many values, in parts that do not depend on their number.
+const SHARED_VALUES: usize = 1 << 20;
+const PARTS: usize = 4;
 
 impl Factor {
     /// A bound from the entries of L, which stops improving once it is under `wanted`. With `matrix`,
     /// which visits the entries of M, it goes on to compute E.
-    pub fn error(&self, wanted: f64, matrix: Option<EntryVisitor>) -> Result<f64, Error> {
+    pub fn error(
+        &self,
+        threads: &mut Threads,
+        wanted: f64,
+        matrix: Option<EntryVisitor>,
+    ) -> Result<f64, Error> {
         let vector = || memory::zeros::<f64>(self.rows(), "a rounding bound");
         let (mut counts, mut x, mut image) = (vector()?, vector()?, vector()?);
-        self.count_rows(&mut counts);
+        // The layout tells nearly as much as the values, and spares a pass over them.
+        match self.layout() {
+            Layout::Supernodal(supernodes) if matrix.is_none() => {
+                counts.iter_mut().zip(&supernodes.row_lengths).for_each(|(count, &k)| *count = k.into())
+            }
+            _ => self.count_rows(&mut counts),
+        }
         let mut weights = vector()?;
         weights.iter_mut().zip(&counts).for_each(|(weight, k)| *weight = gamma(k + EXTRA_ROUNDINGS).sqrt());
 
@@ -26,7 +40,7 @@ impl Factor {
         x.copy_from_slice(&weights);
         let mut bound = f64::INFINITY;
         for _ in 0..POWER_STEPS {
-            self.apply_magnitudes(&x, &mut image);
+            self.apply_magnitudes(threads, &x, &mut image)?;
             let ratio = (0..x.len()).map(|i| weights[i].powi(2) * image[i] / x[i]).fold(0.0, f64::max);
             bound = bound.min(ROUND_UP * ratio);
             if bound <= wanted {
@@ -62,13 +76,30 @@ impl Factor {
     }
 
     /// Sets y = |L||Lᵀ|x, reading L once.
-    fn apply_magnitudes(&self, x: &[f64], y: &mut [f64]) {
+    fn apply_magnitudes(&self, threads: &mut Threads, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         y.fill(0.0);
+        if self.values.len() < SHARED_VALUES {
+            self.add_magnitudes(0..self.values.len(), x, y);
+            return Ok(());
+        }
+        let share = self.values.len().div_ceil(PARTS);
+        for part in threads.map(0..PARTS, |k| {
+            let mut part = memory::zeros::<f64>(y.len(), "a rounding bound")?;
+            self.add_magnitudes(k * share..(k + 1) * share, x, &mut part);
+            Ok::<_, Error>(part)
+        }) {
+            y.iter_mut().zip(part?).for_each(|(y, term)| *y += term);
+        }
+        Ok(())
+    }
+
+    /// Adds the terms of the panels that start among these values.
+    fn add_magnitudes(&self, values: std::ops::Range<usize>, x: &[f64], y: &mut [f64]) {
         vectorized(
             #[inline(always)]
             || {
                 let (mut gathered, mut sums) = (Vec::new(), Vec::new());
-                for panel in self.panels() {
+                for panel in self.panels().filter(|panel| values.contains(&panel.start)) {
                     gathered.clear();
                     gathered.extend(panel.below.iter().map(|&row| x[row]));
                     sums.clear();

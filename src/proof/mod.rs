@@ -1,5 +1,6 @@
 //! What turns a computed factor or vector into a proof. docs/theory/proofs.md derives the bounds.
 
+mod dominance;
 mod factors;
 mod magnitudes;
 pub(crate) mod precise;

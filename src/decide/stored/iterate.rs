@@ -1,14 +1,16 @@
 //! CG on a stored matrix, for as long as that is cheaper than a factorization. Its bound allows for
 //! every rounding, so "probabilistic" holds for the stored doubles.
 
+use super::dominance::prove_dominance;
 use super::driver::{Driver, Matvec};
-use super::route::Allowance;
+use super::route::{Allowance, Insight};
 use super::screen::narrow_norm;
 use super::witness::offer_scaled;
 use crate::Method;
 use crate::error::Step;
 use crate::kernel::UNIT_ROUNDOFF;
 use crate::krylov::cg::{Cg, End, Preconditioning};
+use crate::krylov::pace::Pace;
 use crate::krylov::probe::Target;
 use crate::krylov::starts::Starts;
 use crate::reason::Reason;
@@ -19,11 +21,8 @@ const LEAST_LEVEL: f64 = 32.0 * UNIT_ROUNDOFF;
 /// With a factor of nearly the same matrix, CG needs a step for each eigenvalue that rounding has
 /// moved, and some ten more. If that is not enough, rounding hides the answer.
 const STEPS_WITH_FACTOR: u64 = 200;
-/// A shorter allowance is for finding a witness, and will not certify a singular matrix.
-const LONG_RUN: u64 = 200;
-/// A singular matrix takes several starts, but its factorization would need a costlier bound too. So CG
-/// may then spend this many times its allowance, which is about what the factorization costs.
-const SINGULAR_ALLOWANCE: u64 = 3;
+/// A shorter run will not certify a singular matrix.
+const LONG_RUN: f64 = 300.0;
 /// More starts than this cost more than one with the accurate matvec.
 const MOST_STARTS: u32 = 16;
 
@@ -31,17 +30,8 @@ const MOST_STARTS: u32 = 16;
 /// there is no factorization to go on to and CG was not forced, it halts unless it decides.
 pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
     let forced = driver.run.options.method == Method::Cg;
-    let mut allowance = Allowance::Steps(if forced { 0 } else { driver.format.steps_before_ordering()? });
-    let before_factoring = |driver: &mut Driver| {
-        if forced { Ok(Allowance::Unlimited) } else { driver.format.steps_before_factoring() }
-    };
-    let ordered = steps(driver, allowance) == 0;
-    if ordered {
-        allowance = before_factoring(driver)?;
-    }
-    if steps(driver, allowance) == 0 && !forced {
-        return Ok(());
-    }
+    let mut insights = [Insight::Pattern, Insight::Graph, Insight::Separator, Insight::Ordering].into_iter();
+    let Some(mut allowance) = look_closer(driver, &mut insights)? else { return Ok(()) };
     let (level, view) =
         ((1.125 * driver.facts.clear()).max(LEAST_LEVEL * driver.facts.norm_upper), driver.view());
     driver.facts.method = Method::Cg;
@@ -51,25 +41,55 @@ pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
         weights
             .iter_mut()
             .for_each(|w| *w = if *w > 0.0 { 1.0 / (*w * view.scale(*w) * view.scale(*w)) } else { 1.0 });
-        let mut cg = start(driver, level, Preconditioning::Diagonal(weights), [r, p, q])?;
-        let end = proceed(driver, &mut cg, allowance)?;
-        if end != End::Paused || ordered {
-            return Ok(end);
+        let (mut cg, mut pace) =
+            (start(driver, level, Preconditioning::Diagonal(weights), [r, p, q])?, Pace::default());
+        loop {
+            let end = proceed(driver, &mut cg, &mut pace, allowance)?;
+            let more = end == End::Paused && allowance != Allowance::Unlimited;
+            match if more { look_closer(driver, &mut insights)? } else { None } {
+                Some(next) => allowance = next,
+                None => return Ok(end),
+            }
         }
-        allowance = before_factoring(driver)?;
-        proceed(driver, &mut cg, allowance)
     })?;
-    let open = |driver: &Driver| driver.facts.verdict().is_none() && !driver.run.options.require_proof;
-    if let (true, Allowance::Steps(steps @ LONG_RUN..)) = (open(driver) && end != End::Paused, allowance) {
-        probe_around_zero(driver, Allowance::Steps(SINGULAR_ALLOWANCE * steps))?;
+    if driver.facts.verdict().is_some() || driver.run.options.require_proof {
+        return Ok(());
     }
-    if open(driver) && before_factoring(driver)? == Allowance::Unlimited {
-        probe_around_zero(driver, Allowance::Unlimited)?;
-        if !forced && driver.facts.verdict().is_none() {
-            return Err(Reason::NO_FACTOR.into());
+    match if forced {
+        Allowance::Unlimited
+    } else {
+        driver.format.allowance(driver.run.space, Insight::Ordering)?
+    } {
+        // A singular matrix takes several starts, but its factorization would need a costlier bound too.
+        Allowance::Race(rival @ LONG_RUN..) if end != End::Paused => {
+            probe_around_zero(driver, Allowance::Steps(rival as u64))
+        }
+        Allowance::Unlimited => {
+            probe_around_zero(driver, Allowance::Unlimited)?;
+            if forced || driver.facts.verdict().is_some() { Ok(()) } else { Err(Reason::NO_FACTOR.into()) }
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The next allowance that lets CG take steps, unless multigrid decides on the way.
+fn look_closer(driver: &mut Driver, insights: &mut impl Iterator<Item = Insight>) -> Step<Option<Allowance>> {
+    if driver.run.options.method == Method::Cg {
+        return Ok(Some(Allowance::Unlimited));
+    }
+    for insight in insights {
+        if insight == Insight::Graph && driver.format.invites_multigrid(driver.run.space)? {
+            prove_dominance(driver)?;
+            if driver.facts.verdict().is_some() {
+                break;
+            }
+        }
+        let allowance = driver.format.allowance(driver.run.space, insight)?;
+        if allowance == Allowance::Unlimited || steps(driver, allowance) > 0 {
+            return Ok(Some(allowance));
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 /// CG has found an eigenvalue near zero, and tests either side of it, just inside ±τ.
@@ -110,16 +130,19 @@ fn probe<'a, 'r>(
 ) -> Step<()> {
     driver.with_vectors(|driver, vectors| {
         let mut cg = start(driver, level, preconditioning, vectors)?;
-        proceed(driver, &mut cg, allowance).map(drop)
+        proceed(driver, &mut cg, &mut Pace::default(), allowance).map(drop)
     })
 }
 
+/// The most steps that one run of CG may have taken in all.
 fn steps(driver: &Driver, allowance: Allowance) -> u64 {
     let spare = driver.run.spare_steps();
     // Where a proof is required, CG can only find a witness, which it does early if at all.
     match (allowance, driver.run.options.require_proof) {
         (Allowance::Steps(steps), true) => steps.isqrt().min(spare),
         (Allowance::Steps(steps), false) => steps.min(spare),
+        (Allowance::Race(rival), true) => ((rival / 3.0).sqrt() as u64).min(spare),
+        (Allowance::Race(rival), false) => ((2.0 * rival) as u64).min(spare),
         (Allowance::Unlimited, true) => spare,
         (Allowance::Unlimited, false) => driver.run.options.max_steps,
     }
@@ -140,10 +163,14 @@ fn start<'v, 'a, 'r>(
 fn proceed<'a, 'r>(
     driver: &mut Driver<'a, 'r>,
     cg: &mut Cg<Driver<'a, 'r>>,
+    pace: &mut Pace,
     allowance: Allowance,
 ) -> Step<End> {
-    let end =
-        cg.iterate(driver, steps(driver, allowance), |driver, p| offer_scaled(driver, p).map(|()| true))?;
+    let (mut end, most) = (End::Paused, steps(driver, allowance));
+    let rival = if let Allowance::Race(rival) = allowance { rival } else { f64::INFINITY };
+    while end == End::Paused && cg.steps < most && pace.remaining(cg.steps, cg.distance()) <= rival {
+        end = cg.iterate(driver, 1, |driver, p| offer_scaled(driver, p).map(|()| true))?;
+    }
     if matches!(end, End::Converged { .. }) && !driver.run.options.require_proof {
         let lower = (cg.target.level - driver.format.matrix().entry_error(0.0)).next_down();
         driver.facts.bounds.lower = driver.facts.bounds.lower.max(lower);

@@ -3,6 +3,7 @@
 //! Every branch here depends on values that are the same on all processes.
 
 mod descent;
+mod dominance;
 mod driver;
 mod examine;
 mod facts;

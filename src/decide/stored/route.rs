@@ -4,26 +4,46 @@ use crate::error::Step;
 use crate::factor::band::BandFactors;
 use crate::factor::dense::DenseFactors;
 use crate::factor::sparse::SparseFactors;
-use crate::factor::sparse::cost::{factoring_time, ordering_time};
+use crate::factor::sparse::cost::{factoring_time, time_by_degree, time_by_levels};
 use crate::factor::{Cholesky, ShiftedLu};
 use crate::kernel::Space;
 use crate::proof::ErrorBound;
-use crate::storage::sparse::graph::Graph;
 use crate::storage::sparse::pattern::Pattern;
+use crate::storage::sparse::scaled::ScaledSparse;
 use crate::storage::sparse::values::Accuracy;
 use crate::{Error, ErrorKind};
 
 /// A factorization that is predicted to take less than this is done at once, since it gives a proof.
 const QUICK: f64 = 2e7;
-/// The share of the predicted cost of the factorization that CG may spend before it.
-const CG_SHARE: f64 = 0.3;
 /// The steps that look for plain negative curvature before an ordering, of whose cost they are a tenth.
 const GLANCE: u64 = 4;
+/// Until the matrix is copied for them, products take this many times as long. With the copy, that adds up to
+/// at most the second figure, in steps.
+const FIRST_STEPS: f64 = 3.0;
+const WARMING_UP: f64 = 300.0;
+/// CG's first steps predict nothing, so it races no shorter rival.
+const LEAST_RIVAL: f64 = 35.0;
+/// An ordering is put off while CG expects to end within these multiples of its time. The whole factorization
+/// takes the first on any graph. Where that is dear, the second keeps the ordering a small part of a run of CG.
+const ORDERINGS: [f64; 2] = [2.5, 10.0];
+/// A multigrid takes as long as so many steps. It must save as much again, since it leaves no factor for a solve.
+const MULTIGRID_STEPS: f64 = 100.0;
 
-/// What CG may spend once the size of the factor is known.
+/// What the cost of the factorization is judged by. Each is dearer and better than the one before.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Insight {
+    Pattern,
+    Graph,
+    Separator,
+    Ordering,
+}
+
+/// What CG may spend.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Allowance {
     Steps(u64),
+    /// It goes on while it expects to need fewer steps than the factorization is worth.
+    Race(f64),
     /// The factor will not fit in memory, so CG must decide.
     Unlimited,
 }
@@ -42,12 +62,17 @@ pub(crate) trait Format: Cholesky + ErrorBound + ShiftedLu {
         Ok((self.matrix().screen(space)?.norm, left && !self.factors_first()))
     }
 
-    fn steps_before_ordering(&mut self) -> Result<u64, Error> {
-        Ok(0)
+    fn allowance(&mut self, _: &mut Space, _: Insight) -> Result<Allowance, Error> {
+        Ok(Allowance::Steps(0))
     }
 
-    fn steps_before_factoring(&mut self) -> Result<Allowance, Error> {
-        Ok(Allowance::Steps(0))
+    /// Whether the factorization is dear enough for multigrid to be tried first.
+    fn invites_multigrid(&mut self, _: &mut Space) -> Result<bool, Error> {
+        Ok(false)
+    }
+
+    fn sparse(&self) -> Option<&ScaledSparse<'_>> {
+        None
     }
 }
 
@@ -64,66 +89,73 @@ impl Format for BandFactors<'_> {
     }
 }
 
-// CG would not know that entries have underflowed, so it gets no steps then.
 impl Format for SparseFactors<'_> {
-    fn steps_before_ordering(&mut self) -> Result<u64, Error> {
-        if self.kept.analysis.is_some() || self.matrix.values.accuracy == Accuracy::Underflowed {
-            return Ok(0);
-        }
-        Ok(match &mut self.kept.steps_before_ordering {
-            Some(steps) => *steps,
-            empty => *empty.insert(steps_before_ordering(self.matrix.pattern)?),
-        })
+    fn allowance(&mut self, space: &mut Space, insight: Insight) -> Result<Allowance, Error> {
+        let pattern = self.matrix.pattern;
+        let race = |time: f64| {
+            let steps = time / step_time(pattern);
+            let rival = (steps / FIRST_STEPS).max(steps - WARMING_UP);
+            if time > QUICK && rival > LEAST_RIVAL { Allowance::Race(rival) } else { Allowance::Steps(0) }
+        };
+        let judged = match insight {
+            // CG would not know that entries have underflowed.
+            _ if self.matrix.values.accuracy == Accuracy::Underflowed => Ok(Allowance::Steps(0)),
+            Insight::Pattern => {
+                // Blocks are ordered in a few steps' time.
+                let worth = self.kept.analysis.is_none() && pattern.n >= 2000 && !pattern.has_long_columns();
+                Ok(Allowance::Steps(if worth { GLANCE } else { 0 }))
+            }
+            Insight::Graph => self
+                .analysis()
+                .map(|analysis| race(ORDERINGS[0] * analysis.unordered().map_or(0.0, time_by_degree))),
+            Insight::Separator if pattern.has_long_columns() => Ok(Allowance::Steps(0)),
+            Insight::Separator => self.analysis().and_then(|analysis| {
+                // Levels are often thicker than the separators that an ordering finds.
+                let time = |core| Ok((time_by_levels(core)? / 4.0).min(ORDERINGS[1] * time_by_degree(core)));
+                analysis.unordered().map_or(Ok(0.0), time).map(race)
+            }),
+            Insight::Ordering => {
+                self.analysis().and_then(|analysis| analysis.predict(&mut space.threads)).map(race)
+            }
+        };
+        unless_short(judged, Allowance::Unlimited)
     }
 
-    fn steps_before_factoring(&mut self) -> Result<Allowance, Error> {
+    fn invites_multigrid(&mut self, space: &mut Space) -> Result<bool, Error> {
         let pattern = self.matrix.pattern;
-        if self.matrix.values.accuracy == Accuracy::Underflowed {
-            return Ok(Allowance::Steps(0));
+        let dear = QUICK.max(2.0 * MULTIGRID_STEPS * step_time(pattern));
+        let (n, width) = (pattern.n as f64, pattern.half_bandwidth() as f64);
+        if self.matrix.values.accuracy == Accuracy::Underflowed
+            || factoring_time(n * width, n * width * width) < dear
+            || !mostly_negative(self.matrix.scaled().1)
+        {
+            return Ok(false);
         }
-        match self.analysis().and_then(|analysis| Ok((analysis.fits(pattern)?, analysis.size))) {
-            Ok((true, size)) => Ok(Allowance::Steps(steps_before_factoring(pattern, size))),
-            Err(error) if error.kind() != ErrorKind::Memory => Err(error),
-            _ => Ok(Allowance::Unlimited),
-        }
+        let time = self.analysis().and_then(|analysis| match analysis.unordered() {
+            Some(core) => time_by_levels(core),
+            None => analysis.predict(&mut space.threads),
+        });
+        unless_short(time.map(|time| time > dear), true)
     }
+
+    fn sparse(&self) -> Option<&ScaledSparse<'_>> {
+        Some(&self.matrix)
+    }
+}
+
+/// The result, or `short` if memory is.
+fn unless_short<T>(result: Result<T, Error>, short: T) -> Result<T, Error> {
+    result.or_else(|error| if error.kind() == ErrorKind::Memory { Ok(short) } else { Err(error) })
+}
+
+/// Whether a sample of the entries suggests that the matrix is its own comparison matrix, or nearly.
+fn mostly_negative(slots: &[f64]) -> bool {
+    let sample = slots.chunks(64).step_by(slots.len() / 4096 + 1).flatten();
+    let (sum, size) = sample.fold((0.0, 0.0), |(sum, size), slot| (sum + slot, size + slot.abs()));
+    sum < -0.99 * size
 }
 
 /// In the units of `factoring_time`.
 fn step_time(pattern: &Pattern) -> f64 {
-    1.5 * pattern.n as f64 + 0.8 * pattern.row.len() as f64
-}
-
-/// The CG steps to take before the ordering.
-fn steps_before_ordering(pattern: &Pattern) -> Result<u64, Error> {
-    let (n, width) = (pattern.n as f64, pattern.half_bandwidth() as f64);
-    if pattern.n < 2000 {
-        return Ok(0);
-    }
-    if pattern.n < 8000 || factoring_time(n * width, n * width * width) < QUICK {
-        return Ok(GLANCE);
-    }
-    // On a mesh, a factorization takes some ten times the cube of a separator, and CG must cross the
-    // graph a few times.
-    let allowance = |depth: f64, separator: f64| {
-        let predicted = ordering_time(pattern) + factoring_time(0.0, 10.0 * separator.powi(3));
-        let steps = CG_SHARE * predicted / step_time(pattern);
-        // A shallow graph may be nearly a tree, whose wide levels say nothing.
-        (predicted > QUICK && steps > 2.0 * depth).then_some(steps.min(20.0 * depth) as u64)
-    };
-    // The band's width is a separator, and often shows already that CG has no chance.
-    if allowance(n / width, width).is_none() {
-        return Ok(GLANCE);
-    }
-    let (depth, separator) = Graph::new(pattern)?.levels()?;
-    Ok(allowance(depth as f64, separator as f64).unwrap_or(GLANCE))
-}
-
-/// The CG steps to take before a factorization of known size.
-fn steps_before_factoring(pattern: &Pattern, (entries, flops): (f64, f64)) -> u64 {
-    let predicted = factoring_time(entries, flops);
-    // Next to no matrix that is not dominant is certified in under this many.
-    const FEWEST: f64 = 200.0;
-    let steps = CG_SHARE * predicted / step_time(pattern);
-    if predicted < QUICK || steps < FEWEST { 0 } else { steps as u64 }
+    3.0 * pattern.n as f64 + if pattern.has_long_columns() { 0.7 } else { 1.5 } * pattern.row.len() as f64
 }

@@ -1,169 +1,155 @@
-//! The work on one supernode: take in the matrix, subtract what earlier columns owe, and factor.
+//! The work on one panel of a supernodal factor: subtract what earlier columns owe, and factor.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::sparse::SparseColMatRef;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::Panel;
 use crate::Error;
-use crate::factor::workspace::scratch;
+use crate::kernel::products::{Rows, TILE_COLUMNS, Update};
 use crate::kernel::slices::add_multiple;
 use crate::kernel::{memory, vectorized};
 
-/// The columns of one product, which then stays in cache until it is scattered.
-const BLOCK: usize = 96;
-/// Under this many multiplications, plain loops are faster than a call of faer.
-const TINY: usize = 400;
-/// From this many multiplications on, a product is worth waking threads for.
-const HUGE: usize = 4_000_000;
-/// Up to this width, plain loops factor a supernode.
-const NARROW: usize = 12;
+/// From this depth and so many columns on, faer's packing pays.
+const PACKED: usize = 32;
+/// The rows of one of faer's products, which then stays in the second cache until it is scattered.
+const PRODUCT_ROWS: usize = 384;
+/// The rows under a panel's triangle that are solved together, for the same reason.
+const SOLVED_ROWS: usize = 96;
 
 /// One thread's workspace.
 pub(crate) struct Worker {
     /// The place of each of the current target's rows in it.
-    place: Vec<u32>,
+    pub place: Vec<u32>,
     /// The places of the current source's rows.
     places: Vec<u32>,
     product: Vec<f64>,
-    buffer: MemBuffer,
-}
-
-fn threads_for(multiplications: usize, par: Par) -> Par {
-    if multiplications < HUGE { Par::Seq } else { par }
 }
 
 impl Worker {
-    /// For n rows, in panels of at most `tallest`.
-    pub fn new(n: usize, tallest: usize) -> Result<Self, Error> {
+    /// For n rows, in panels of at most this height and width.
+    pub fn new(n: usize, (height, width): (usize, usize)) -> Result<Self, Error> {
         let purpose = "the workspace of a factorization";
         Ok(Self {
             place: memory::zeros(n, purpose)?,
-            places: Vec::with_capacity(tallest),
-            product: memory::zeros(tallest * tallest.min(BLOCK), purpose)?,
-            buffer: scratch(cholesky_in_place_scratch::<f64>(tallest, Par::Seq, Default::default()))?,
+            places: memory::zeros(height, purpose)?,
+            product: memory::zeros(
+                if width < PACKED { 0 } else { height.min(PRODUCT_ROWS) * width },
+                purpose,
+            )?,
         })
     }
 
-    /// Makes `target` the current one, and puts the matrix's columns in `out`.
-    pub fn assemble(&mut self, target: Panel, out: &mut [f64], matrix: SparseColMatRef<usize, f64>) {
-        let own = target.first..target.first + target.width;
-        own.clone()
-            .chain(target.below.iter().copied())
-            .zip(0..)
-            .for_each(|(row, place)| self.place[row] = place);
-        out.fill(0.0);
-        for (j, column) in own.zip(out.chunks_exact_mut(target.stride)) {
-            for (&row, &value) in matrix.row_idx_of_col_raw(j).iter().zip(matrix.val_of_col(j)) {
-                column[self.place[row] as usize] = value;
-            }
-        }
+    /// Makes `target` the current one.
+    pub fn begin(&mut self, target: Panel) {
+        self.place[target.first..][..target.width].iter_mut().zip(0..).for_each(|(place, own)| *place = own);
+        target.below.iter().zip(target.width as u32..).for_each(|(&row, place)| self.place[row] = place);
     }
 
     /// Subtracts the product of the source's rows below, from `skip` on, with those in the target's
     /// columns.
-    pub fn subtract(
-        &mut self,
-        target: Panel,
-        out: &mut [f64],
-        source: Panel,
-        values: &[f64],
-        skip: usize,
-        par: Par,
-    ) {
-        self.places.clear();
-        self.places.extend(source.below[skip..].iter().map(|&row| self.place[row]));
-        let (places, top) = (&self.places[..], source.width + skip);
-        let columns = places.iter().take_while(|&&place| (place as usize) < target.width).count();
-        if places.len() * columns * source.width < TINY || source.width == 1 {
-            for (j, &column) in places[..columns].iter().enumerate() {
-                let out = &mut out[column as usize * target.stride..][..target.stride];
-                for entries in values.chunks_exact(source.stride) {
-                    let entries = &entries[top + j..];
-                    places[j..]
-                        .iter()
-                        .zip(entries)
-                        .for_each(|(&place, entry)| out[place as usize] -= entry * entries[0]);
-                }
-            }
-            return;
-        }
-        let source = MatRef::from_column_major_slice(values, source.stride, source.width);
-        for first in (0..columns).step_by(BLOCK) {
-            let (places, count) = (&places[first..], BLOCK.min(columns - first));
-            let left = source.subrows(top + first, places.len());
-            let (right, par) =
-                (left.subrows(0, count).transpose(), threads_for(places.len() * count * left.ncols(), par));
-            let corner = places[0] as usize;
-            if places[places.len() - 1] as usize == corner + places.len() - 1 {
-                // What lands above the diagonal is never read.
+    pub fn subtract(&mut self, target: Panel, out: &mut [f64], source: Panel, values: &[f64], skip: usize) {
+        let places = &mut self.places[..source.below.len() - skip];
+        places.iter_mut().zip(&source.below[skip..]).for_each(|(place, &row)| *place = self.place[row]);
+        let (places, top) = (&*places, source.width + skip);
+        let columns = &places[..places.iter().take_while(|&&place| (place as usize) < target.width).count()];
+        // faer would compute the whole of the triangle at the top.
+        let unpacked = if source.width.min(columns.len()) < PACKED { places.len() } else { columns.len() };
+        let [left, right] =
+            [&places[..unpacked], columns].map(|places| Rows { values: &values[top..], places });
+        let (depth, stride) = (source.width, source.stride);
+        Update { target: out, target_stride: target.stride, left, right, depth, stride }.apply();
+
+        let source = MatRef::from_column_major_slice_with_stride(values, source.height(), depth, stride);
+        let unbroken = |places: &[u32]| (places[places.len() - 1] - places[0]) as usize == places.len() - 1;
+        for (k, rows) in places[unpacked..].chunks(PRODUCT_ROWS).enumerate() {
+            let left = source.subrows(top + unpacked + k * PRODUCT_ROWS, rows.len());
+            let right = source.subrows(top, columns.len()).transpose();
+            if unbroken(rows) && unbroken(columns) {
                 let out = MatMut::from_column_major_slice_mut(out, target.stride, target.width);
-                matmul(
-                    out.submatrix_mut(corner, corner, places.len(), count),
-                    Accum::Add,
-                    left,
-                    right,
-                    -1.0,
-                    par,
-                );
+                let out = out.submatrix_mut(rows[0] as usize, columns[0] as usize, rows.len(), columns.len());
+                matmul(out, Accum::Add, left, right, -1.0, Par::Seq);
                 continue;
             }
-            let product = &mut self.product[..places.len() * count];
+            let product = &mut self.product[..rows.len() * columns.len()];
             matmul(
-                MatMut::from_column_major_slice_mut(product, places.len(), count),
+                MatMut::from_column_major_slice_mut(product, rows.len(), columns.len()),
                 Accum::Replace,
                 left,
                 right,
                 1.0,
-                par,
+                Par::Seq,
             );
-            for (j, entries) in product.chunks_exact(places.len()).enumerate() {
-                let out = &mut out[places[j] as usize * target.stride..][..target.stride];
-                places[j..]
-                    .iter()
-                    .zip(&entries[j..])
-                    .for_each(|(&place, entry)| out[place as usize] -= entry);
-            }
+            scatter(out, target.stride, (rows, columns), product);
         }
     }
 
     /// Factors the target, and returns its first pivot that is not positive.
-    pub fn finish(&mut self, target: Panel, out: &mut [f64], par: Par) -> Option<usize> {
-        let Panel { width, stride, .. } = target;
-        if width > NARROW {
-            let (mut top, below) =
-                MatMut::from_column_major_slice_mut(out, stride, width).split_at_row_mut(width);
-            let (stack, par) =
-                (MemStack::new(&mut self.buffer), threads_for(width * width * stride / 8, par));
-            let ended = cholesky_in_place(top.rb_mut(), Default::default(), par, stack, Default::default());
-            if let Err(LltError::NonPositivePivot { index }) = ended {
-                return Some(index);
+    pub fn finish(&mut self, target: Panel, out: &mut [f64]) -> Option<usize> {
+        let (Panel { width, stride, .. }, height) = (target, target.height());
+        self.places[..height].iter_mut().zip(0..).for_each(|(place, own)| *place = own);
+        let mut rows = 0..height.min(width + SOLVED_ROWS);
+        while !rows.is_empty() {
+            for first in (0..width).step_by(TILE_COLUMNS) {
+                let (count, from) = (TILE_COLUMNS.min(width - first), rows.start.max(first));
+                let (done, target) = out.split_at_mut(first * stride);
+                if first > 0 {
+                    let left = Rows { values: &done[from..], places: &self.places[from..rows.end] };
+                    let right = Rows { values: &done[first..], places: &self.places[..count] };
+                    Update { target, target_stride: stride, left, right, depth: first, stride }.apply();
+                }
+                if let Some(pivot) = divide(&mut target[..count * stride], stride, first, from..rows.end) {
+                    return Some(pivot);
+                }
             }
-            solve_lower_triangular_in_place(top.rb(), below.transpose_mut(), par);
-            return None;
+            rows = rows.end..height.min(rows.end + SOLVED_ROWS);
         }
-        vectorized(
-            #[inline(always)]
-            || {
-                for j in 0..width {
-                    let (done, rest) = out.split_at_mut(j * stride);
-                    let column = &mut rest[j..stride];
-                    for earlier in done.chunks_exact(stride) {
-                        add_multiple(column, -earlier[j], &earlier[j..]);
+        None
+    }
+}
+
+fn scatter(out: &mut [f64], stride: usize, (rows, columns): (&[u32], &[u32]), product: &[f64]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let (groups, rest) = rows.as_chunks::<8>();
+            for (&column, entries) in columns.iter().zip(product.chunks_exact(rows.len())) {
+                let (out, entries) =
+                    (&mut out[column as usize * stride..][..stride], entries.as_chunks::<8>());
+                for (rows, entries) in groups.iter().zip(entries.0) {
+                    if rows[7] - rows[0] == 7 {
+                        let (out, entries) = (&mut out[rows[0] as usize..][..8], *entries);
+                        (0..8).for_each(|k| out[k] -= entries[k]);
+                    } else {
+                        rows.iter().zip(entries).for_each(|(&row, entry)| out[row as usize] -= entry);
                     }
-                    if column[0].is_nan() || column[0] <= 0.0 {
+                }
+                rest.iter().zip(entries.1).for_each(|(&row, entry)| out[row as usize] -= entry);
+            }
+        },
+    );
+}
+
+/// Finishes some rows of a few columns, which begin with column `first` of their panel and owe nothing to earlier
+/// ones. The pivots are among these rows, or finished. Returns the first that is not positive.
+fn divide(columns: &mut [f64], stride: usize, first: usize, rows: std::ops::Range<usize>) -> Option<usize> {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (k, j) in (first..first + columns.len() / stride).enumerate() {
+                let ((done, rest), from) = (columns.split_at_mut(k * stride), rows.start.max(j));
+                for earlier in done.chunks_exact(stride) {
+                    add_multiple(&mut rest[from..rows.end], -earlier[j], &earlier[from..]);
+                }
+                if from == j {
+                    if rest[j].is_nan() || rest[j] <= 0.0 {
                         return Some(j);
                     }
-                    column[0] = column[0].sqrt();
-                    let inverse = column[0].recip();
-                    column[1..].iter_mut().for_each(|entry| *entry *= inverse);
+                    rest[j] = rest[j].sqrt();
                 }
-                None
-            },
-        )
-    }
+                let inverse = rest[j].recip();
+                rest[from.max(j + 1)..rows.end].iter_mut().for_each(|entry| *entry *= inverse);
+            }
+            None
+        },
+    )
 }

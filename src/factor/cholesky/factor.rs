@@ -5,9 +5,10 @@ use faer::linalg::cholesky::llt::factor::LltError;
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::cholesky::simplicial;
 
+use super::schedule::Assemble;
 use super::{Block, Panel, Profile, Supernodes};
 use crate::Error;
-use crate::factor::workspace::{THREADED_FLOPS, scratch};
+use crate::factor::workspace::scratch;
 use crate::factor::{Attempt, Factored, FailedPivot};
 use crate::kernel::{Space, UNIT_ROUNDOFF, memory};
 
@@ -17,6 +18,10 @@ use crate::kernel::{Space, UNIT_ROUNDOFF, memory};
 pub(crate) const EXTRA_ROUNDINGS: f64 = 12.0;
 /// Covers the rounding of a bound itself: sums of under 2^40 terms, none of them negative.
 pub(crate) const ROUND_UP: f64 = 1.001;
+/// A least eigenvalue is so seldom under this that a smaller σ does not repay a pass over the factor.
+const HARMLESS: f64 = 1e-10;
+/// Below this many operations in a profile, waking threads costs more than they save.
+const THREADED_FLOPS: f64 = 1e8;
 /// Threads do not pay if a panel of a profile takes fewer than this, since they wait for each other.
 const PANEL_FLOPS: f64 = 5e6;
 
@@ -40,11 +45,11 @@ pub(crate) struct Factor {
 
 impl Factor {
     pub fn of_profile(profile: Profile) -> Self {
-        let (entries, flops) = profile.size();
-        Self::new(Layout::Profile(profile), entries, flops)
+        let size = profile.size();
+        Self::new(Layout::Profile(profile), size)
     }
 
-    pub fn new(layout: Layout, entries: f64, flops: f64) -> Self {
+    pub fn new(layout: Layout, (entries, flops): (f64, f64)) -> Self {
         Self { layout, entries, flops, values: Vec::new(), breakdown: 0 }
     }
 
@@ -57,6 +62,21 @@ impl Factor {
         ROUND_UP * UNIT_ROUNDOFF * (self.entries + EXTRA_ROUNDINGS * self.rows() as f64) * diagonal
     }
 
+    /// The least bound that is likely to be found, at little cost, for a matrix with a diagonal under 2 and this
+    /// norm. On the benchmark's sparse kinds, the one from the entries of L is 4 to 35 roundings for each entry
+    /// of its longest row, and at most 2.4 times the norm.
+    pub fn expected_error(&self, norm: f64) -> f64 {
+        let in_advance = self.error_in_advance(2.0);
+        match &self.layout {
+            Layout::Supernodal(supernodes) if in_advance > HARMLESS => {
+                let longest = supernodes.row_lengths.iter().fold(0, |longest, &k| k.max(longest));
+                in_advance
+                    .min(UNIT_ROUNDOFF * (f64::from(longest) + EXTRA_ROUNDINGS) * (3.0 * norm).max(32.0))
+            }
+            _ => in_advance,
+        }
+    }
+
     /// The outcome of a factorization of S − σI, whose diagonal is under 2 − σ.
     pub fn attempt(&self, passed: bool, sigma: f64, entry_error: f64, largest_scale: f64) -> Attempt {
         let error = self.error_in_advance(2.0 - sigma.min(0.0)) + entry_error;
@@ -67,7 +87,7 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.n,
             Layout::Simplicial(symbolic) => symbolic.nrows(),
-            Layout::Supernodal(supernodes) => supernodes.symbolic.nrows(),
+            Layout::Supernodal(supernodes) => supernodes.n,
         }
     }
 
@@ -75,13 +95,13 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.value_count(),
             Layout::Simplicial(symbolic) => symbolic.len_val(),
-            Layout::Supernodal(supernodes) => supernodes.symbolic.len_val(),
+            Layout::Supernodal(supernodes) => supernodes.value_count,
         }
     }
 
-    /// Whether the values are allocated, or could be.
-    pub fn fits(&self) -> bool {
-        !self.values.is_empty() || memory::ensure(8.0 * self.value_count() as f64, "").is_ok()
+    /// Fails unless the values are allocated, or could be.
+    pub fn require_memory(&self) -> Result<(), Error> {
+        memory::ensure(8.0 * (self.value_count() - self.values.len()) as f64, "a Cholesky factor")
     }
 
     fn allocate(&mut self) -> Result<(), Error> {
@@ -96,7 +116,7 @@ impl Factor {
         match &self.layout {
             Layout::Profile(profile) => profile.panel_count(),
             Layout::Simplicial(symbolic) => symbolic.nrows(),
-            Layout::Supernodal(supernodes) => supernodes.symbolic.n_supernodes(),
+            Layout::Supernodal(supernodes) => supernodes.len(),
         }
     }
 
@@ -139,35 +159,29 @@ impl Factor {
         Ok(self.note(breakdown))
     }
 
-    /// Factors a sparse matrix: its upper triangle for a simplicial layout, and its lower one for a
-    /// supernodal one. Returns whether all pivots were positive.
-    pub fn factor_sparse(
-        &mut self,
-        space: &mut Space,
-        matrix: SparseColMatRef<usize, f64>,
-    ) -> Result<bool, Error> {
+    /// Factors the matrix that has this upper triangle. Returns whether all pivots were positive.
+    pub fn factor_columns(&mut self, matrix: SparseColMatRef<usize, f64>) -> Result<bool, Error> {
         self.allocate()?;
-        let breakdown = match &self.layout {
-            Layout::Profile(_) => unreachable!("a profile is factored in its blocks"),
-            Layout::Simplicial(symbolic) => {
-                let request =
-                    simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(symbolic.nrows());
-                let mut buffer = scratch(request)?;
-                let (stack, unaltered) = (MemStack::new(&mut buffer), Default::default());
-                let ended = simplicial::factorize_simplicial_numeric_llt(
-                    &mut self.values,
-                    matrix,
-                    unaltered,
-                    symbolic,
-                    stack,
-                );
-                // Here alone faer counts pivots from 1.
-                ended.err().map(|LltError::NonPositivePivot { index }| index - 1)
-            }
-            Layout::Supernodal(supernodes) => {
-                supernodes.factor(space, self.flops, matrix, &mut self.values)?
-            }
-        };
+        let Layout::Simplicial(symbolic) = &self.layout else { unreachable!("the input suits the layout") };
+        let mut buffer =
+            scratch(simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(symbolic.nrows()))?;
+        let (stack, unaltered) = (MemStack::new(&mut buffer), Default::default());
+        let ended = simplicial::factorize_simplicial_numeric_llt(
+            &mut self.values,
+            matrix,
+            unaltered,
+            symbolic,
+            stack,
+        );
+        // Here alone faer counts pivots from 1.
+        Ok(self.note(ended.err().map(|LltError::NonPositivePivot { index }| index - 1)))
+    }
+
+    /// Factors the matrix that `assemble` writes. Returns whether all pivots were positive.
+    pub fn factor_supernodes(&mut self, space: &mut Space, assemble: Assemble) -> Result<bool, Error> {
+        self.allocate()?;
+        let Layout::Supernodal(supernodes) = &self.layout else { unreachable!("the input suits the layout") };
+        let breakdown = supernodes.factor(space, self.flops, assemble, &mut self.values)?;
         Ok(self.note(breakdown))
     }
 

@@ -5,10 +5,11 @@ mod elimination;
 mod factor;
 mod panel;
 mod profile;
+mod schedule;
 mod solve;
 mod supernodes;
 
 pub(crate) use factor::{EXTRA_ROUNDINGS, Factor, Layout, ROUND_UP};
 pub(crate) use panel::Panel;
 pub(crate) use profile::{Block, Profile};
-pub(crate) use supernodes::Supernodes;
+pub(crate) use supernodes::{Partition, Supernodes};

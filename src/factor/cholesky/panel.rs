@@ -1,5 +1,14 @@
 //! The unit of every layout of a Cholesky factor.
 
+/// Doubles in a cache line.
+pub(super) const LINE: usize = 8;
+
+/// Long columns are an odd number of cache lines apart, so that they share no cache set.
+#[inline(always)]
+pub(super) fn stride(height: usize) -> usize {
+    if height <= 4 * LINE { height } else { (height.div_ceil(LINE) | 1) * LINE }
+}
+
 /// Adjacent columns with one pattern: a lower triangle, and full rows below it.
 #[derive(Clone, Copy)]
 pub(crate) struct Panel<'a> {

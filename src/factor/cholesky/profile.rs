@@ -13,12 +13,11 @@ use faer::reborrow::{IntoConst, Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::Panel;
+use super::panel::{LINE, stride};
 use crate::Error;
 use crate::factor::workspace::scratch;
 use crate::kernel::{Space, memory};
 
-/// Doubles in a cache line.
-const LINE: usize = 8;
 /// Up to this width, a whole square costs less to update than its lower triangle.
 const NARROW: usize = 32;
 
@@ -38,11 +37,6 @@ pub(crate) struct Block<'a> {
     pub width: usize,
     height: usize,
     values: &'a mut [f64],
-}
-
-/// Long columns start on cache lines, an odd number apart, so that they share no cache set.
-fn stride(height: usize) -> usize {
-    if height <= 4 * LINE { height } else { (height.div_ceil(LINE) | 1) * LINE }
 }
 
 impl<'a> Block<'a> {

@@ -7,11 +7,11 @@ use faer::{Conj, MatMut, MatRef, Par};
 
 use crate::error::Step;
 use crate::factor::cholesky::{Factor, Profile};
-use crate::factor::workspace::{scratch, with_threads};
+use crate::factor::workspace::scratch;
 use crate::factor::{Attempt, Cholesky, Factored, FailedPivot, Forecast, ShiftedLu};
 use crate::kernel::exact::ExactSum;
 use crate::kernel::slices::{add_multiple, all_finite, dot};
-use crate::kernel::{Space, memory, vectorized};
+use crate::kernel::{Space, memory, packing, vectorized};
 use crate::options::Leeway;
 use crate::storage::balance::Balance;
 use crate::storage::dense::Array;
@@ -76,7 +76,7 @@ impl<'a> DenseFactors<'a> {
         self.norm
     }
 
-    fn factor_lu(&mut self, space: &mut Space, shift: f64) -> Result<(), Error> {
+    fn factor_lu(&mut self, shift: f64) -> Result<(), Error> {
         let (n, balance) = (self.array.n, &*self.balance);
         let (entries, order) = match &mut self.lu {
             Some(lu) => lu,
@@ -87,11 +87,10 @@ impl<'a> DenseFactors<'a> {
         });
         let (matrix, (forward, inverse)) =
             (MatMut::from_column_major_slice_mut(entries, n, n), order.split_at_mut(n));
-        with_threads(space, (n as f64).powi(3), |par| {
-            let mut buffer = scratch(lu::lu_in_place_scratch::<usize, f64>(n, n, par, Default::default()))?;
-            lu::lu_in_place(matrix, forward, inverse, par, MemStack::new(&mut buffer), Default::default());
-            Ok(())
-        })
+        packing::reserve()?;
+        let mut buffer = scratch(lu::lu_in_place_scratch::<usize, f64>(n, n, Par::Seq, Default::default()))?;
+        lu::lu_in_place(matrix, forward, inverse, Par::Seq, MemStack::new(&mut buffer), Default::default());
+        Ok(())
     }
 }
 
@@ -219,14 +218,14 @@ impl Cholesky for DenseFactors<'_> {
 impl ShiftedLu for DenseFactors<'_> {
     fn solve_shifted(
         &mut self,
-        space: &mut Space,
+        _: &mut Space,
         shift: f64,
         new_shift: bool,
         b: &[f64],
         x: &mut [f64],
     ) -> Step<Solve> {
         if new_shift {
-            self.factor_lu(space, shift)?;
+            self.factor_lu(shift)?;
         }
         let (n, (entries, order)) = (b.len(), self.lu.as_ref().expect("the first solve has a new shift"));
         let factors = MatRef::from_column_major_slice(entries, n, n);

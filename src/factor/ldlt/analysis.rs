@@ -2,21 +2,17 @@
 
 use std::ops::Range;
 
-use super::buffer::{Buffer, indices};
-use super::graph::{Adjacency, NONE, bucket, match_weak_rows};
+use super::buffer::Buffer;
 use super::input::{Sparsity, SplitValues};
-use super::ordering;
-use super::tree::{EliminationTree, inverse};
+use super::pairs::match_weak_rows;
 use crate::Error;
-use crate::kernel::memory;
+use crate::factor::ordering::{Adjacency, Core, EliminationTree, NONE, Relaxation, indices, inverse};
+use crate::kernel::{Threads, memory};
+use crate::storage::sparse::indices::bucket;
 
-/// Nested dissection takes as long for each link of the graph as this many operations of a
-/// factorization, and saves about half of those.
-const DISSECTION_FLOPS: f64 = 1e5;
-/// A front costs as much to set up as this many entries of L cost to compute and to use.
-const FRONT_ENTRIES: f64 = 6.0;
-/// The share of zeros that a front may take on, to spare the copy of a child's contribution.
-const PADDING: f64 = 0.08;
+/// A front costs as much to set up as 6 entries of L cost to compute and to use, and the share spares the
+/// copy of a child's contribution.
+const RELAXATION: Relaxation = Relaxation { entries: 6.0, share: 0.08 };
 /// What an entry of a front costs beyond its arithmetic, in operations.
 const ENTRY_FLOPS: f64 = 30.0;
 /// From this many operations on, some milliseconds, subtrees are given to threads.
@@ -58,7 +54,7 @@ impl AssemblyTree {
     /// With `typical` values, equilibrated, rows that are likely to form 2 by 2 pivots stay together.
     pub fn new(pattern: Sparsity, typical: Option<SplitValues<f64>>) -> Result<Self, Error> {
         pattern.check()?;
-        let (n, graph) = (pattern.rows(), Adjacency::new(pattern)?);
+        let (n, graph) = (pattern.rows(), graph_of(pattern)?);
         let mut partner = indices(n)?;
         partner.fill(NONE);
         if let Some(values) = typical {
@@ -66,7 +62,10 @@ impl AssemblyTree {
             partner = match_weak_rows(pattern, &graph, values)?;
         }
         let tree = order(&graph, &partner)?;
-        let (count, front_of) = amalgamate(&tree, &partner)?;
+        let paired = |node: usize| {
+            tree.order.get(tree.parent[node] as usize) == Some(&partner[tree.order[node] as usize])
+        };
+        let (count, front_of) = tree.amalgamate(RELAXATION, paired)?;
         drop((graph, partner));
         Self::lay_out(pattern, &tree, count, &front_of)
     }
@@ -180,6 +179,19 @@ impl AssemblyTree {
     }
 }
 
+fn graph_of(pattern: Sparsity) -> Result<Adjacency, Error> {
+    let graph = Adjacency::new(pattern.rows(), || pattern.couplings().map(|[i, j, _]| [i, j]))?;
+    let mut seen = indices(graph.nodes())?;
+    for j in 0..graph.nodes() as u32 {
+        if let Some(i) =
+            graph.of(j).iter().find(|&&i| std::mem::replace(&mut seen[i as usize], j + 1) == j + 1)
+        {
+            return Err(Error::argument(format!("the entry ({i}, {j}), counted from 0, is given twice")));
+        }
+    }
+    Ok(graph)
+}
+
 /// The tree of the better order in which partners are adjacent.
 fn order(graph: &Adjacency, partner: &[u32]) -> Result<EliminationTree, Error> {
     let n = graph.nodes();
@@ -191,56 +203,18 @@ fn order(graph: &Adjacency, partner: &[u32]) -> Result<EliminationTree, Error> {
             groups.push([row, other])?;
         }
     }
-    let quotient = graph.quotient(groups.as_slice(), &group_of)?;
+    let quotient = graph.quotient(groups.len, &group_of)?;
     let mut tree_of = |order: &[u32]| {
         let rows =
             order.iter().flat_map(|&group| groups.as_slice()[group as usize]).filter(|&row| row != NONE);
         group_of.iter_mut().zip(rows).for_each(|(place, row)| *place = row);
         EliminationTree::new(graph, &group_of)
     };
-    let by_degree = ordering::minimum_degree(&quotient)?;
-    let tree = tree_of(&by_degree)?;
-    if tree.flops() < DISSECTION_FLOPS * (quotient.neighbours.len() + n) as f64 {
+    let core = Core::new(quotient)?;
+    let tree = tree_of(&core.minimum_degree()?)?;
+    if !core.repays_dissection(tree.size().1) {
         return Ok(tree);
     }
-    let dissected = tree_of(&ordering::nested_dissection(&quotient, &by_degree)?)?;
-    Ok(if dissected.flops() < tree.flops() { dissected } else { tree })
-}
-
-/// Merges nodes into their parents where that adds few zeros. Returns the number of fronts, and the
-/// front of each node.
-fn amalgamate(tree: &EliminationTree, partner: &[u32]) -> Result<(usize, Vec<u32>), Error> {
-    let n = tree.order.len();
-    let (mut width, mut front_of) = (indices(n)?, indices(n)?);
-    let mut zeros = memory::zeros::<f64>(n, "the assembly tree")?;
-    width.fill(1);
-    let paired =
-        |node: usize| tree.order.get(tree.parent[node] as usize) == Some(&partner[tree.order[node] as usize]);
-    // The first of a pair must share its partner's front, and so has that height already. Otherwise merges
-    // that seem free would alternate with forced ones, and make one dense front of a whole chain.
-    let height = |node: usize| {
-        if paired(node) { 1 + tree.below[tree.parent[node] as usize] } else { tree.below[node] }
-    };
-    let mut count = 0;
-    for (node, &parent) in tree.parent.iter().enumerate() {
-        if parent != NONE {
-            let (parent, below) = (parent as usize, height(parent as usize));
-            let (own, both) = (f64::from(width[node]), f64::from(width[node] + width[parent]));
-            let added = own * f64::from(width[parent] + below - height(node));
-            let padding = zeros[node] + zeros[parent] + added;
-            let entries = both * (both / 2.0 + f64::from(below));
-            if paired(node) || added == 0.0 || padding <= FRONT_ENTRIES + PADDING * entries {
-                (width[parent], zeros[parent], front_of[node]) = (both as u32, padding, NONE);
-                continue;
-            }
-        }
-        front_of[node] = count;
-        count += 1;
-    }
-    for node in (0..n).rev() {
-        if front_of[node] == NONE {
-            front_of[node] = front_of[tree.parent[node] as usize];
-        }
-    }
-    Ok((count as usize, front_of))
+    let dissected = tree_of(&core.nested_dissection(&mut Threads::new(1))?)?;
+    Ok(if dissected.size().1 < tree.size().1 { dissected } else { tree })
 }

@@ -68,7 +68,3 @@ impl<T: Zeroable> Buffer<T> {
         &self.values[self.len..][..count]
     }
 }
-
-pub(super) fn indices(len: usize) -> Result<Vec<u32>, Error> {
-    memory::zeros(len, "the analysis of an indefinite factorization")
-}

@@ -10,18 +10,16 @@ mod bound;
 mod buffer;
 mod factors;
 mod front;
-mod graph;
 mod input;
 mod multifrontal;
 mod numeric;
-mod ordering;
+mod pairs;
 mod pivot;
 mod real;
 mod scaling;
 mod solve;
 #[cfg(test)]
 mod tests;
-mod tree;
 
 pub(crate) use analysis::AssemblyTree;
 pub(crate) use input::{Sparsity, SplitValues};

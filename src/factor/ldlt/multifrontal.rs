@@ -4,12 +4,13 @@
 use std::ops::Range;
 
 use super::analysis::{AssemblyTree, Node};
-use super::buffer::{Buffer, indices};
+use super::buffer::Buffer;
 use super::front::{BadPivot, DEPTH, Front};
 use super::input::SplitValues;
 use super::pivot::{Pivot, Pivoting};
 use super::real::Real;
 use crate::Error;
+use crate::factor::ordering::indices;
 use crate::kernel::{Space, vectorized};
 
 /// The strides of the kernels for tiny fronts: two and four AVX2 registers.

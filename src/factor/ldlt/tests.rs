@@ -199,26 +199,6 @@ fn large_fronts_give_the_inertia_and_the_same_bits_on_any_threads() {
 }
 
 #[test]
-fn dissection_orders_each_node_once_beside_dense_rows_and_many_components() {
-    let (side, n) = (40, 5000);
-    let a = Sample::new(n, |j, push| {
-        if j < side * side {
-            [j + 1, j + side].into_iter().filter(|&i| i < side * side).for_each(|i| push(i, 1.0));
-        }
-        (j % 2 == 0).then(|| push(n - 1, 1.0));
-        1.0
-    });
-    let nodes: Vec<u32> = (0..n as u32).collect();
-    let singles: Vec<_> = nodes.iter().map(|&node| [node, graph::NONE]).collect();
-    let graph = graph::Adjacency::new(a.pattern()).unwrap().quotient(&singles, &nodes).unwrap();
-    let mut order = ordering::nested_dissection(&graph, &nodes).unwrap();
-    let flops = |order: &[u32]| tree::EliminationTree::new(&graph, order).unwrap().flops();
-    assert!(flops(&order) < flops(&nodes) / 2.0 && order[n - 1] == n as u32 - 1);
-    order.sort_unstable();
-    assert_eq!(order, nodes);
-}
-
-#[test]
 fn zero_pivots_are_counted_and_bad_input_is_refused() {
     // Two equal constraints on one variable, and an empty row.
     let a = Sample::new(4, |j, push| {

@@ -3,6 +3,7 @@
 
 use crate::Error;
 use crate::factor::cholesky::Profile;
+use crate::factor::ordering::Core;
 use crate::kernel::memory;
 use crate::storage::sparse::pattern::Pattern;
 
@@ -11,7 +12,7 @@ pub(crate) fn ordering_time(pattern: &Pattern) -> f64 {
 }
 
 pub(crate) fn factoring_time(entries: f64, flops: f64) -> f64 {
-    8.0 * entries + flops / 35.0
+    6.0 * entries + flops / 40.0
 }
 
 pub(crate) enum Order {
@@ -85,7 +86,18 @@ pub(crate) fn choose_order(pattern: &Pattern) -> Result<Order, Error> {
     })
 }
 
-/// Whether nested dissection, which halves the operations of a large mesh or better, repays its cost.
-pub(crate) fn dissection_pays(pattern: &Pattern, flops: f64) -> bool {
-    factoring_time(0.0, flops) / 2.0 > 30.0 * ordering_time(pattern)
+/// The time of minimum degree on a surface. A solid takes up to three times as long.
+pub(crate) fn time_by_degree(core: &Core) -> f64 {
+    50.0 * core.size()
+}
+
+/// A guess at the time of ordering and factoring, for a mesh: some five times the cube of its first separator.
+pub(crate) fn time_by_levels(core: &Core) -> Result<f64, Error> {
+    Ok(2.0 * time_by_degree(core) + factoring_time(0.0, 5.0 * core.middle_level()?.powi(3)))
+}
+
+/// The time of nested dissection and of the factorization after it, from the size that minimum degree has found.
+/// On solids it leaves 0.6 to 0.75 of the entries, and 0.3 to 0.5 of the operations.
+pub(crate) fn time_after_dissection(core: &Core, (entries, flops): (f64, f64)) -> f64 {
+    300.0 * core.size() + factoring_time(0.7 * entries, 0.4 * flops)
 }

@@ -12,8 +12,6 @@ use crate::{Error, Solve};
 /// What is made on first use, and kept for later runs.
 #[derive(Default)]
 pub(crate) struct SparseMemory {
-    /// The CG steps that are worth taking before the analysis.
-    pub steps_before_ordering: Option<u64>,
     pub analysis: Option<Analysis>,
     shifted: Option<ShiftedLdlt>,
     /// A vector in pivot order.
@@ -54,10 +52,11 @@ impl Cholesky for SparseFactors<'_> {
         &mut self.matrix
     }
 
-    fn analyze(&mut self, _: &mut Space) -> Step<Forecast> {
-        let pattern = self.matrix.pattern;
-        let error = self.analysis()?.factor(pattern)?.error_in_advance(2.0) + self.matrix.entry_error(0.0);
-        Ok(Forecast { error, norm: self.matrix.norm, _seal: () })
+    fn analyze(&mut self, space: &mut Space) -> Step<Forecast> {
+        let (pattern, norm) = (self.matrix.pattern, self.matrix.norm);
+        let error = self.analysis()?.factor(&mut space.threads, pattern)?.expected_error(norm)
+            + self.matrix.entry_error(0.0);
+        Ok(Forecast { error, norm, _seal: () })
     }
 
     fn factor(&mut self, space: &mut Space, _: Forecast, sigma: f64) -> Step<Attempt> {

@@ -1,10 +1,10 @@
 //! The factorizations of a sparse matrix.
 
 pub(crate) mod analysis;
+mod columns;
 pub(crate) mod cost;
 mod factors;
-mod ordering;
-mod permuted;
 mod shifted;
+mod simplicial;
 
 pub(crate) use factors::{SparseFactors, SparseMemory};

@@ -44,36 +44,4 @@ impl Graph {
     pub fn places(&self, row: usize) -> Range<usize> {
         self.start[row] as usize..self.start[row + 1] as usize
     }
-
-    /// The most levels that a breadth-first search finds in a component, and the largest width of
-    /// a component's middle level.
-    pub fn levels(&self) -> Result<(usize, usize), Error> {
-        let n = self.rows();
-        let (mut seen, mut queue) =
-            (memory::zeros::<u8>(n, "a search")?, memory::zeros::<u32>(n + 1, "a search")?);
-        let (mut tail, mut depth, mut separator) = (0, 0, 0);
-        let mut ends = Vec::new();
-        for root in 0..n {
-            if std::mem::replace(&mut seen[root], 1) != 0 {
-                continue;
-            }
-            let mut level = tail..tail + 1;
-            (queue[tail], tail) = (root as u32, level.end);
-            ends.clear();
-            ends.push(level.start);
-            while !level.is_empty() {
-                memory::push(&mut ends, level.end, "a search")?;
-                for place in level.clone() {
-                    for &i in &self.neighbours[self.places(queue[place] as usize)] {
-                        queue[tail] = i;
-                        tail += usize::from(std::mem::replace(&mut seen[i as usize], 1) == 0);
-                    }
-                }
-                level = level.end..tail;
-            }
-            let middle = ends.partition_point(|&end| end <= ends[0].midpoint(tail));
-            (depth, separator) = (depth.max(ends.len() - 1), separator.max(ends[middle] - ends[middle - 1]));
-        }
-        Ok((depth, separator))
-    }
 }

@@ -100,3 +100,23 @@ pub(crate) fn bucket_starts(n: usize, keys: impl Iterator<Item = u32>) -> Result
     }
     Ok(starts)
 }
+
+/// Sorts `items`, which yields the same (key, item) pairs on each call, by their keys under `keys`.
+/// Returns where each key's items start. Equal keys keep their order.
+pub(crate) fn bucket<T: memory::Zeroable, I: Iterator<Item = (u32, T)>>(
+    keys: usize,
+    items: impl Fn() -> I,
+) -> Result<(Vec<u32>, Vec<T>), Error> {
+    let mut start = memory::zeros::<u32>(keys + 2, "sorting the entries")?;
+    items().for_each(|(key, _)| start[key as usize + 2] += 1);
+    (2..keys + 2).for_each(|k| start[k] += start[k - 1]);
+    let mut sorted = memory::zeros(start[keys + 1] as usize, "sorting the entries")?;
+    // Filling moves each key's start, held one place late, to its end.
+    items().for_each(|(key, item)| {
+        let next = &mut start[key as usize + 1];
+        sorted[*next as usize] = item;
+        *next += 1;
+    });
+    start.pop();
+    Ok((start, sorted))
+}

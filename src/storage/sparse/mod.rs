@@ -1,6 +1,8 @@
 //! Sparse storage: compressed columns and triplets.
 
-pub(crate) mod graph;
+mod bundles;
+pub(crate) mod comparison;
+mod graph;
 pub(crate) mod indices;
 mod matvec;
 pub(crate) mod pattern;

@@ -210,6 +210,12 @@ impl Pattern {
         if self.upper { rows.first() } else { rows.last() }.map_or(0, |&i| j.abs_diff(i as usize))
     }
 
+    /// Whether the columns are so long that the rows are likely to form blocks. A mesh of linear elements with
+    /// one unknown to a node has 3 to 8 slots in a column, or 14 on hexahedra.
+    pub fn has_long_columns(&self) -> bool {
+        self.row.len() > 10 * self.n
+    }
+
     pub fn half_bandwidth(&self) -> usize {
         (0..self.n).map(|j| self.reach(j)).max().unwrap_or(0)
     }

@@ -1,5 +1,6 @@
 //! A sparse matrix with the values of one run.
 
+use super::bundles::Bundles;
 use super::graph::Graph;
 use super::matvec::{self, Strips};
 use super::pattern::Pattern;
@@ -14,8 +15,14 @@ use crate::storage::screening::{Screening, Suspect};
 use crate::storage::view::View;
 use crate::storage::{ScaledMatrix, Visitor};
 
-/// The strips cost about this many plain matvecs to make, and are made once as many have been spent.
-const MATVECS_BEFORE_STRIPS: u64 = 20;
+/// A copy for products, which is made once the plain ones have cost about as much as it does.
+enum ProductCopy {
+    Strips(Strips),
+    Bundles(Bundles),
+}
+
+const MATVECS_BEFORE_STRIPS: u64 = 40;
+const MATVECS_BEFORE_BUNDLES: u64 = 12;
 
 /// The entries of S. Their memory is kept from run to run.
 #[derive(Default)]
@@ -23,7 +30,7 @@ pub(crate) struct ScaledEntries {
     pub balance: Balance,
     /// The slots off the diagonal.
     pub slots: Vec<f64>,
-    strips: Option<Strips>,
+    copy: Option<ProductCopy>,
     longest_row: Option<usize>,
 }
 
@@ -46,14 +53,14 @@ pub(crate) struct ScaledSparse<'a> {
     /// The screen's bound on the row sums of S.
     pub norm: f64,
     matvecs: u64,
-    /// Whether the strips hold the selected view.
-    strips_loaded: bool,
+    /// Whether the copy holds the selected view.
+    copy_loaded: bool,
 }
 
 impl<'a> ScaledSparse<'a> {
     pub fn new(values: Values<'a>, entries: &'a mut ScaledEntries, shortcut: Shortcut) -> Self {
         let (pattern, norm) = (values.pattern, f64::INFINITY);
-        Self { pattern, values, entries, shortcut, refutation: None, norm, matvecs: 0, strips_loaded: false }
+        Self { pattern, values, entries, shortcut, refutation: None, norm, matvecs: 0, copy_loaded: false }
     }
 
     /// The diagonal and the slots of S.
@@ -74,7 +81,7 @@ impl<'a> ScaledSparse<'a> {
 impl ScaledMatrix for ScaledSparse<'_> {
     fn select(&mut self, view: View) -> Step<()> {
         let (values, balance) = (self.values, &mut self.entries.balance);
-        self.strips_loaded = false;
+        self.copy_loaded = false;
         balance.set(self.pattern.n, |j| values.diagonal(j, view))?;
         self.refutation = match balance.least.0 {
             ..0.0 if self.shortcut >= Shortcut::Negative => Some(balance.suspect()),
@@ -108,19 +115,34 @@ impl ScaledMatrix for ScaledSparse<'_> {
     }
 
     fn apply(&mut self, space: &mut Space, x: &[f64], y: &mut [f64]) -> Step<f64> {
-        let ScaledEntries { balance, slots, strips, .. } = &mut *self.entries;
+        let (ScaledEntries { balance, slots, copy, .. }, pattern) = (&mut *self.entries, self.pattern);
+        let long = pattern.has_long_columns();
+        let wait = if long { MATVECS_BEFORE_BUNDLES } else { MATVECS_BEFORE_STRIPS };
         self.matvecs += 1;
-        if self.matvecs == MATVECS_BEFORE_STRIPS && strips.is_none() {
-            // Without memory for them, the plain product goes on.
-            *strips = Graph::new(self.pattern).and_then(|graph| Strips::new(&graph)).unwrap_or(None);
+        if self.matvecs == wait && copy.is_none() {
+            // Without memory for it, the plain product goes on.
+            *copy = if long {
+                Bundles::new(&mut space.threads, pattern).ok().map(ProductCopy::Bundles)
+            } else {
+                Graph::new(pattern)
+                    .and_then(|graph| Strips::new(&graph))
+                    .unwrap_or(None)
+                    .map(ProductCopy::Strips)
+            };
         }
-        let Some(strips) = strips.as_mut().filter(|_| self.matvecs >= MATVECS_BEFORE_STRIPS) else {
-            return Ok(matvec::apply(self.pattern, (&balance.scaled, slots), x, y));
+        let Some(copy) = copy.as_mut().filter(|_| self.matvecs >= wait) else {
+            return Ok(matvec::apply(pattern, (&balance.scaled, slots), x, y));
         };
-        if !std::mem::replace(&mut self.strips_loaded, true) {
-            strips.load(slots);
+        if !std::mem::replace(&mut self.copy_loaded, true) {
+            match copy {
+                ProductCopy::Strips(strips) => strips.load(slots),
+                ProductCopy::Bundles(bundles) => bundles.load(&mut space.threads, pattern, slots),
+            }
         }
-        Ok(strips.apply(space, &balance.scaled, x, y))
+        Ok(match copy {
+            ProductCopy::Strips(strips) => strips.apply(space, &balance.scaled, x, y),
+            ProductCopy::Bundles(bundles) => bundles.apply(&mut space.threads, &balance.scaled, x, y),
+        })
     }
 
     fn terms(&mut self) -> Result<usize, Error> {

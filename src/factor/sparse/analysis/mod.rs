@@ -1,96 +1,113 @@
 //! The pivot order and the layout of the factor. Both depend on the structure alone, and are kept
 //! from run to run.
 
-use faer::dyn_stack::MemStack;
-use faer::sparse::linalg::cholesky::{simplicial, supernodal};
-
-use super::permuted::Permuted;
-use super::{cost, ordering};
+use super::columns::Columns;
+use super::cost::{self, Order};
+use super::simplicial::Permuted;
 use crate::Error;
-use crate::factor::cholesky::{Factor, Layout, Supernodes};
-use crate::factor::workspace::{out_of_memory, scratch};
-use crate::kernel::{Space, memory};
+use crate::factor::cholesky::{Factor, Layout, Partition, Supernodes};
+use crate::factor::ordering::{Blocks, Core, EliminationTree, indices};
+use crate::kernel::{Space, Threads, memory};
 use crate::storage::sparse::pattern::Pattern;
 
 /// Operations for each entry of L above which supernodes beat single columns.
-const SUPERNODAL_DENSITY: f64 = 30.0;
+const SUPERNODAL_DENSITY: f64 = 20.0;
 /// Bytes for each entry of L: padding and indices add about half to its values.
 const ENTRY_BYTES: f64 = 12.0;
 
-/// The elimination tree of one order, and the length of each column of L.
-struct Tree {
-    upper: Permuted,
-    parent: Vec<isize>,
-    counts: Vec<usize>,
+/// How far the search for an order has come. Each step costs more than the one before.
+enum Search {
+    Begun,
+    ByDegree(EliminationTree),
+    Ended(EliminationTree),
 }
 
-impl Tree {
-    /// This takes a step for each entry of L.
-    fn new(pattern: &Pattern, position: &[u32]) -> Result<Self, Error> {
-        let (n, upper) = (pattern.n, Permuted::new(pattern, position, [false, true])?);
-        let (mut parent, mut counts) = (memory::zeros(n, "the analysis")?, memory::zeros(n, "the analysis")?);
-        let mut buffer = scratch(simplicial::prefactorize_symbolic_cholesky_scratch::<usize>(n, 0))?;
-        simplicial::prefactorize_symbolic_cholesky(
-            &mut parent,
-            &mut counts,
-            upper.structure(),
-            MemStack::new(&mut buffer),
-        );
-        Ok(Self { upper, parent, counts })
-    }
-
-    /// The entries of L, and the operations that compute them.
-    fn size(&self) -> (f64, f64) {
-        let counts = self.counts.iter().map(|&count| count as f64);
-        counts.fold((0.0, 0.0), |(entries, flops), count| (entries + count, flops + count * count))
-    }
+/// The matrix as the factor's layout takes it.
+enum Input {
+    InPlace,
+    Simplicial(Permuted),
+    Supernodal(Columns),
 }
 
 pub(crate) struct Analysis {
-    /// The place of each row in the pivot order.
+    /// Until the factor is laid out, unless the given order has little fill.
+    ordering: Option<(Blocks, Core, Search)>,
+    /// The place of each row in the pivot order, once the factor is laid out.
     pub position: Vec<u32>,
     /// Estimates of the factor's entries and operations.
-    pub size: (f64, f64),
-    /// Whether the order is by minimum degree, and nested dissection has not been weighed.
-    improvable: bool,
+    size: (f64, f64),
     /// Laid out when it is first needed, since that may take much time and memory.
     factor: Option<Factor>,
-    input: Permuted,
+    input: Input,
+}
+
+fn natural(n: usize) -> Result<Vec<u32>, Error> {
+    let mut position = indices(n)?;
+    position.iter_mut().zip(0..).for_each(|(place, row)| *place = row);
+    Ok(position)
+}
+
+fn is_supernodal((entries, flops): (f64, f64)) -> bool {
+    flops > SUPERNODAL_DENSITY * entries
 }
 
 impl Analysis {
+    /// Takes a few passes over the pattern, and orders nothing yet.
     pub fn new(pattern: &Pattern) -> Result<Self, Error> {
-        let (position, size, improvable, factor) = match cost::choose_order(pattern)? {
-            cost::Order::Profile(profile) => {
-                (ordering::natural(pattern.n)?, profile.size(), false, Some(Factor::of_profile(profile)))
+        let begin =
+            |size, factor| Self { ordering: None, position: Vec::new(), size, factor, input: Input::InPlace };
+        let given = match cost::choose_order(pattern)? {
+            Order::Profile(profile) => {
+                return Ok(Self {
+                    position: natural(pattern.n)?,
+                    ..begin(profile.size(), Some(Factor::of_profile(profile)))
+                });
             }
-            cost::Order::Natural(size) => (ordering::natural(pattern.n)?, size, false, None),
-            cost::Order::MinimumDegree => {
-                let (position, size) = ordering::minimum_degree(pattern)?;
-                (position, size, true, None)
-            }
+            Order::Natural(size) if !is_supernodal(size) => return Ok(begin(size, None)),
+            Order::Natural(size) => Some(size),
+            Order::MinimumDegree => None,
         };
-        Ok(Self { position, size, improvable, factor, input: Permuted::default() })
+        let (mut blocks, mut graph) = Blocks::new(pattern)?;
+        let search = match given {
+            Some(_) => Search::Ended(EliminationTree::new(&graph, &natural(graph.nodes())?)?),
+            None => blocks.renumber(&mut graph).map(|()| Search::Begun)?,
+        };
+        Ok(Self {
+            ordering: Some((blocks, Core::new(graph)?, search)),
+            ..begin(given.unwrap_or_default(), None)
+        })
     }
 
-    /// Takes nested dissection's order if it is worth computing, and turns out better.
-    fn improve(&mut self, pattern: &Pattern) -> Result<(), Error> {
-        // It seldom saves more than three quarters of the memory.
-        if std::mem::take(&mut self.improvable)
-            && cost::dissection_pays(pattern, self.size.1)
-            && self.require_memory(0.25).is_ok()
-        {
-            self.dissect(pattern)?;
+    /// The graph, if minimum degree has yet to order it.
+    pub fn unordered(&self) -> Option<&Core> {
+        self.ordering.as_ref().filter(|(.., search)| matches!(search, Search::Begun)).map(|(_, core, _)| core)
+    }
+
+    fn order_by_degree(&mut self) -> Result<(), Error> {
+        if let Some((_, core, search @ Search::Begun)) = &mut self.ordering {
+            let tree = EliminationTree::new(&core.whole, &core.minimum_degree()?)?;
+            self.size = tree.size();
+            *search = if core.repays_dissection(self.size.1) {
+                Search::ByDegree(tree)
+            } else {
+                Search::Ended(tree)
+            };
         }
         Ok(())
     }
 
-    fn dissect(&mut self, pattern: &Pattern) -> Result<(), Error> {
-        let Some(mut position) = ordering::nested_dissection(pattern) else { return Ok(()) };
-        let tree = Tree::new(pattern, &position)?;
-        if tree.size().1 < self.size.1 {
-            ordering::postorder(&mut position, &tree.parent)?;
-            (self.position, self.size) = (position, tree.size());
+    /// Takes nested dissection's order if it is worth computing, and turns out better.
+    fn dissect(&mut self, threads: &mut Threads) -> Result<(), Error> {
+        self.order_by_degree()?;
+        // It seldom saves more than three quarters of the memory.
+        let hopeful = self.require_memory(0.25).is_ok();
+        if let Some((_, core, search @ Search::ByDegree(_))) = self.ordering.as_mut().filter(|_| hopeful) {
+            let dissected = EliminationTree::new(&core.whole, &core.nested_dissection(threads)?)?;
+            let Search::ByDegree(tree) = std::mem::replace(search, Search::Begun) else {
+                unreachable!("matched above")
+            };
+            let best = if dissected.size().1 < self.size.1 { dissected } else { tree };
+            (self.size, *search) = (best.size(), Search::Ended(best));
         }
         Ok(())
     }
@@ -103,53 +120,53 @@ impl Analysis {
         )
     }
 
-    /// Whether there is memory for the factor, in the best order.
-    pub fn fits(&mut self, pattern: &Pattern) -> Result<bool, Error> {
-        if let Some(factor) = &self.factor {
-            return Ok(factor.fits());
+    /// The predicted time of all that remains of a factorization, after minimum degree. An error of kind
+    /// `Memory` says that the factor will not fit, even in the best order.
+    pub fn predict(&mut self, threads: &mut Threads) -> Result<f64, Error> {
+        self.order_by_degree()?;
+        match &self.factor {
+            Some(factor) => factor.require_memory()?,
+            None if self.require_memory(1.0).is_ok() => {}
+            None => self.dissect(threads).and_then(|()| self.require_memory(1.0))?,
         }
-        if self.require_memory(1.0).is_err() {
-            self.improve(pattern)?;
-        }
-        Ok(self.require_memory(1.0).is_ok())
+        Ok(match &self.ordering {
+            Some((_, core, Search::ByDegree(_))) => cost::time_after_dissection(core, self.size),
+            _ => cost::factoring_time(self.size.0, self.size.1),
+        })
     }
 
     /// The factor, whose layout is made on the first call.
-    pub fn factor(&mut self, pattern: &Pattern) -> Result<&mut Factor, Error> {
+    pub fn factor(&mut self, threads: &mut Threads, pattern: &Pattern) -> Result<&mut Factor, Error> {
         if self.factor.is_none() {
-            self.improve(pattern)?;
+            self.dissect(threads)?;
             self.require_memory(1.0)?;
-            self.lay_out(pattern)?;
+            self.lay_out(threads, pattern)?;
+            self.ordering = None;
         }
         Ok(self.factor.as_mut().expect("laid out above"))
     }
 
-    fn lay_out(&mut self, pattern: &Pattern) -> Result<(), Error> {
-        let tree = Tree::new(pattern, &self.position)?;
-        let (entries, flops) = tree.size();
-        // SAFETY: faer computed this tree, for this structure.
-        let parent = unsafe { simplicial::EliminationTreeRef::<usize>::from_inner(&tree.parent) };
-        let mut buffer =
-            scratch(supernodal::factorize_supernodal_symbolic_cholesky_scratch::<usize>(pattern.n))?;
-        let (structure, stack) = (tree.upper.structure(), MemStack::new(&mut buffer));
-        let layout = if flops > SUPERNODAL_DENSITY * entries {
-            let symbolic = supernodal::factorize_supernodal_symbolic_cholesky(
-                structure,
-                parent,
-                &tree.counts,
-                stack,
-                Default::default(),
-            );
-            drop(tree);
-            self.input = Permuted::new(pattern, &self.position, [true, false])?;
-            Layout::Supernodal(Supernodes::new(symbolic.map_err(|_| out_of_memory())?)?)
-        } else {
-            let symbolic =
-                simplicial::factorize_simplicial_symbolic_cholesky(structure, parent, &tree.counts, stack);
-            self.input = tree.upper;
-            Layout::Simplicial(symbolic.map_err(|_| out_of_memory())?)
-        };
-        self.factor = Some(Factor::new(layout, entries, flops));
+    fn lay_out(&mut self, threads: &mut Threads, pattern: &Pattern) -> Result<(), Error> {
+        match &self.ordering {
+            Some((blocks, core, Search::ByDegree(tree) | Search::Ended(tree))) => {
+                if is_supernodal(self.size) {
+                    let partition = Partition::new(tree)?;
+                    self.position = blocks.positions(&partition.order)?;
+                    let (supernodes, columns) = threads.join(
+                        pattern.row.len(),
+                        || Supernodes::new(&core.whole, &partition),
+                        || Columns::new(pattern, &self.position),
+                    );
+                    self.input = Input::Supernodal(columns?);
+                    self.factor = Some(Factor::new(Layout::Supernodal(supernodes?), self.size));
+                    return Ok(());
+                }
+                self.position = blocks.positions(&tree.order)?;
+            }
+            _ => self.position = natural(pattern.n)?,
+        }
+        let upper = Permuted::new(pattern, &self.position)?;
+        (self.factor, self.input) = (Some(upper.lay_out()?), Input::Simplicial(upper));
         Ok(())
     }
 
@@ -179,11 +196,20 @@ impl Analysis {
         (diagonal, slots): (&[f64], &[f64]),
         sigma: f64,
     ) -> Result<bool, Error> {
-        self.factor(pattern)?;
+        self.factor(&mut space.threads, pattern)?;
         let factor = self.factor.as_mut().expect("laid out above");
-        if !matches!(factor.layout(), Layout::Profile(_)) {
-            self.input.fill((diagonal, slots), sigma)?;
-            return factor.factor_sparse(space, self.input.matrix());
+        match &mut self.input {
+            Input::Simplicial(upper) => return factor.factor_columns(upper.fill((diagonal, slots), sigma)),
+            Input::Supernodal(columns) => {
+                return factor.factor_supernodes(space, &|panel, out, place| {
+                    columns.assemble(
+                        (pattern, &self.position),
+                        (diagonal, slots, sigma),
+                        (panel, out, place),
+                    );
+                });
+            }
+            Input::InPlace => {}
         }
         let mut blocks = factor.blocks()?;
         for block in &mut blocks {

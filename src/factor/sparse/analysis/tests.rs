@@ -11,15 +11,14 @@ fn mesh(dimensions: u32, side: i32) -> Pattern {
     Pattern::coo(side.pow(dimensions) as usize, &rows, &columns, 0, Triangle::Lower).unwrap()
 }
 
-/// It is chosen only for factorizations of seconds, so this test calls it directly.
 #[test]
 fn nested_dissection_saves_work_and_factors_the_same_matrix() {
     let pattern = mesh(3, 34);
     let mut analysis = Analysis::new(&pattern).unwrap();
+    analysis.order_by_degree().unwrap();
     let before = analysis.size.1;
-    analysis.dissect(&pattern).unwrap();
+    analysis.dissect(&mut Threads::new(2)).unwrap();
     assert!(analysis.size.1 < 0.7 * before, "{:?} against {before}", analysis.size);
-    assert_eq!(Tree::new(&pattern, &analysis.position).unwrap().size(), analysis.size);
 
     let least = 12.0 * (std::f64::consts::FRAC_PI_2 / 35.0).sin().powi(2);
     let (diagonal, slots) = (vec![6.0; pattern.n], vec![-1.0; pattern.row.len()]);
@@ -28,6 +27,9 @@ fn nested_dissection_saves_work_and_factors_the_same_matrix() {
             analysis.decompose(&mut Space::new(pattern.n), &pattern, (&diagonal, &slots), share * least);
         assert_eq!(passed.unwrap(), definite);
     }
+    // faer counts the same order's fill one entry at a time.
+    let counted = Permuted::new(&pattern, &analysis.position).unwrap().lay_out().unwrap();
+    assert_eq!(counted.error_in_advance(1.0), analysis.factored().error_in_advance(1.0));
 }
 
 /// A product that the residual missed would leave 2^-25 or more, so a tiny one has them all. An
@@ -39,7 +41,9 @@ fn the_residual_is_tiny_and_sees_a_planted_error_in_each_layout() {
         let pattern = mesh(dimensions, side);
         let mut analysis = Analysis::new(&pattern).unwrap();
         if reordered {
-            (analysis.position, analysis.factor) = (ordering::minimum_degree(&pattern).unwrap().0, None);
+            let (blocks, graph) = Blocks::new(&pattern).unwrap();
+            (analysis.ordering, analysis.factor) =
+                (Some((blocks, Core::new(graph).unwrap(), Search::Begun)), None);
         }
         let diagonal = vec![1.3; pattern.n];
         let slots: Vec<f64> =
@@ -49,9 +53,16 @@ fn the_residual_is_tiny_and_sees_a_planted_error_in_each_layout() {
         layouts.push(std::mem::discriminant(factor.layout()));
 
         let residual = |diagonal: &[f64], slots: &[f64]| {
-            factor.error(0.0, Some(&|visit| analysis.visit(&pattern, (diagonal, slots), 0.0, visit))).unwrap()
+            factor
+                .error(
+                    &mut Threads::new(1),
+                    0.0,
+                    Some(&|visit| analysis.visit(&pattern, (diagonal, slots), 0.0, visit)),
+                )
+                .unwrap()
         };
-        let (coarse, clean) = (factor.error(0.0, None).unwrap(), residual(&diagonal, &slots));
+        let (coarse, clean) =
+            (factor.error(&mut Threads::new(1), 0.0, None).unwrap(), residual(&diagonal, &slots));
         assert!(
             0.0 < clean && clean < coarse / 4.0 && coarse < factor.error_in_advance(1.3),
             "{clean:e}, {coarse:e}"

@@ -1,19 +1,27 @@
 //! The elimination tree of an order, and the length of each column of L.
 
-use super::buffer::indices;
-use super::graph::{Adjacency, NONE};
+use super::graph::{Adjacency, NONE, indices};
 use crate::Error;
+use crate::kernel::memory;
 
 /// Nodes are numbered in a postorder, so that each subtree is one run that ends in its root.
-pub(super) struct EliminationTree {
-    /// The row of the matrix that each node stands for.
+pub(crate) struct EliminationTree {
+    /// The graph's node that each one is, and its rows.
     pub order: Vec<u32>,
+    weights: Vec<u32>,
     pub parent: Vec<u32>,
-    /// The entries under the diagonal in each node's column of L.
+    /// The rows of L under each node's own.
     pub below: Vec<u32>,
 }
 
-pub(super) fn inverse(order: &[u32]) -> Result<Vec<u32>, Error> {
+/// The zeros that a supernode may take on: so many, and this share of its entries.
+#[derive(Clone, Copy)]
+pub(crate) struct Relaxation {
+    pub entries: f64,
+    pub share: f64,
+}
+
+pub(crate) fn inverse(order: &[u32]) -> Result<Vec<u32>, Error> {
     let mut position = indices(order.len())?;
     (0..).zip(order).for_each(|(place, &row)| position[row as usize] = place);
     Ok(position)
@@ -43,7 +51,8 @@ impl EliminationTree {
         (0..n).filter(|&k| parent[k] != NONE).for_each(|k| size[parent[k] as usize] += size[k]);
         // From the roots down, each node takes the last place of its run, and its children share the rest.
         let (mut place, mut free, mut unrooted) = (indices(n)?, indices(n)?, n as u32);
-        let mut tree = Self { order: indices(n)?, parent: indices(n)?, below: Vec::new() };
+        let mut tree =
+            Self { order: indices(n)?, weights: indices(n)?, parent: indices(n)?, below: Vec::new() };
         let mut first = indices(n)?;
         for k in (0..n).rev() {
             let end = free.get_mut(parent[k] as usize).unwrap_or(&mut unrooted);
@@ -51,6 +60,7 @@ impl EliminationTree {
             *end -= size[k];
             (place[k], free[k], position[order[k] as usize]) = (own, own, own);
             (tree.order[own as usize], first[own as usize]) = (order[k], own + 1 - size[k]);
+            tree.weights[own as usize] = graph.weights[order[k] as usize];
             tree.parent[own as usize] = place.get(parent[k] as usize).copied().unwrap_or(NONE);
         }
         tree.count_columns(graph, &position, &first, [parent, size, place, free]);
@@ -64,8 +74,9 @@ impl EliminationTree {
         last_leaf.fill(NONE);
         passed.fill(0);
         for j in 0..self.order.len() {
-            (count[j], ancestor[j]) = (u32::from(first[j] as usize == j), j as u32);
+            (count[j], ancestor[j]) = (if first[j] as usize == j { self.weights[j] } else { 0 }, j as u32);
         }
+        let weight = |node: usize| self.weights[node] as i32;
         let add = |count: &mut u32, change: i32| *count = count.wrapping_add_signed(change);
         for (j, &row) in self.order.iter().enumerate() {
             for i in graph.of(row).iter().map(|&i| position[i as usize] as usize) {
@@ -74,18 +85,18 @@ impl EliminationTree {
                     continue;
                 }
                 passed[i] = first[j] + 1;
-                add(&mut count[j], 1);
+                add(&mut count[j], weight(i));
                 let mut node = std::mem::replace(&mut last_leaf[i], j as u32) as usize;
                 if node != NONE as usize {
                     while ancestor[node] as usize != node {
                         ancestor[node] = ancestor[ancestor[node] as usize];
                         node = ancestor[node] as usize;
                     }
-                    add(&mut count[node], -1);
+                    add(&mut count[node], -weight(i));
                 }
             }
             if self.parent[j] != NONE {
-                add(&mut count[self.parent[j] as usize], -1);
+                add(&mut count[self.parent[j] as usize], -weight(j));
                 ancestor[j] = self.parent[j];
             }
         }
@@ -93,13 +104,58 @@ impl EliminationTree {
             if parent != NONE {
                 count[parent as usize] = count[parent as usize].wrapping_add(count[j]);
             }
-            count[j] -= 1;
+            count[j] -= self.weights[j];
         }
         self.below = count;
     }
 
-    /// The operations of a factorization without delays.
-    pub fn flops(&self) -> f64 {
-        self.below.iter().map(|&count| f64::from(count).powi(2)).sum()
+    /// The entries of L, and the operations that compute them if no pivot is delayed.
+    pub fn size(&self) -> (f64, f64) {
+        self.below.iter().zip(&self.weights).fold((0.0, 0.0), |(entries, flops), (&below, &width)| {
+            let width = f64::from(width);
+            let mean = f64::from(below) + (width + 1.0) / 2.0;
+            (entries + width * mean, flops + width * (mean * mean + (width * width - 1.0) / 12.0))
+        })
+    }
+
+    /// Merges nodes into their parents where that adds few zeros, or where they are `tied` to them. Returns the
+    /// number of supernodes, and that of each node.
+    pub fn amalgamate(
+        &self,
+        relaxation: Relaxation,
+        tied: impl Fn(usize) -> bool,
+    ) -> Result<(usize, Vec<u32>), Error> {
+        let n = self.order.len();
+        let (mut width, mut owner) = (indices(n)?, indices(n)?);
+        let mut zeros = memory::zeros::<f64>(n, "the analysis of a factorization")?;
+        width.copy_from_slice(&self.weights);
+        // A tied node must share its parent's supernode, and so has that height already. Otherwise merges
+        // that seem free would alternate with forced ones, and make one dense block of a whole chain.
+        let height = |node: usize| {
+            let parent = self.parent[node] as usize;
+            if tied(node) { self.weights[parent] + self.below[parent] } else { self.below[node] }
+        };
+        let mut count = 0;
+        for (node, &parent) in self.parent.iter().enumerate() {
+            if parent != NONE {
+                let (parent, below) = (parent as usize, height(parent as usize));
+                let (own, both) = (f64::from(width[node]), f64::from(width[node] + width[parent]));
+                let added = own * f64::from(width[parent] + below - height(node));
+                let padding = zeros[node] + zeros[parent] + added;
+                let entries = both * (both / 2.0 + f64::from(below));
+                if tied(node) || added == 0.0 || padding <= relaxation.entries + relaxation.share * entries {
+                    (width[parent], zeros[parent], owner[node]) = (both as u32, padding, NONE);
+                    continue;
+                }
+            }
+            owner[node] = count;
+            count += 1;
+        }
+        for node in (0..n).rev() {
+            if owner[node] == NONE {
+                owner[node] = owner[self.parent[node] as usize];
+            }
+        }
+        Ok((count as usize, owner))
     }
 }
