@@ -131,7 +131,9 @@ mod tests {
         let source: Vec<f64> = (0..5 * STRIDE).map(|k| (k * k % 11) as f64 - 5.0).collect();
         for (rows, run) in (1..=21).flat_map(|rows| [1, 3, 5, 99].map(|run| (rows, run))) {
             let places: Vec<u32> = (0..rows).map(|i| (i + i / run) as u32).collect();
-            for (columns, depth) in (1..=rows.min(14)).flat_map(|columns| [0, 1, 5].map(|depth| (columns, depth))) {
+            for (columns, depth) in
+                (1..=rows.min(14)).flat_map(|columns| [0, 1, 5].map(|depth| (columns, depth)))
+            {
                 let mut expected = vec![0.0; STRIDE * STRIDE];
                 for (i, j) in (0..columns).flat_map(|j| (j..rows).map(move |i| (i, j))) {
                     expected[places[j] as usize * STRIDE + places[i] as usize] =
@@ -139,10 +141,21 @@ mod tests {
                 }
                 for vectors in [true, false] {
                     let mut found = vec![0.0; STRIDE * STRIDE];
-                    let [left, right] = [rows, columns].map(|k| Rows { values: &source, places: &places[..k] });
-                    let update =
-                        Update { target: &mut found, target_stride: STRIDE, left, right, depth, stride: STRIDE };
-                    if vectors { update.apply() } else { update.with_simd(pulp::Scalar::new()) }
+                    let [left, right] =
+                        [rows, columns].map(|k| Rows { values: &source, places: &places[..k] });
+                    let update = Update {
+                        target: &mut found,
+                        target_stride: STRIDE,
+                        left,
+                        right,
+                        depth,
+                        stride: STRIDE,
+                    };
+                    if vectors {
+                        update.apply()
+                    } else {
+                        update.with_simd(pulp::Scalar::new())
+                    }
                     found.chunks_mut(STRIDE).enumerate().for_each(|(j, column)| column[..j].fill(0.0));
                     assert!(found == expected, "{rows} by {columns} by {depth}, in runs of {run}");
                 }

@@ -77,6 +77,12 @@ impl Entries {
         (Self { n, lower }, (1.0 - share) * least)
     }
 
+    /// Changes the sign of every other row and column. That keeps the spectrum, and keeps a mesh from multigrid.
+    pub fn alternating(mut self) -> Self {
+        self.lower.iter_mut().filter(|(i, j, _)| (i + j) % 2 == 1).for_each(|entry| entry.2 = -entry.2);
+        self
+    }
+
     pub fn scaled(mut self, factor: f64) -> Self {
         self.lower.iter_mut().for_each(|entry| entry.2 *= factor);
         self

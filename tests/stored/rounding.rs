@@ -172,6 +172,7 @@ fn a_shift_from_cg_is_not_called_proved() {
         [(36, false, Evidence::Probabilistic), (20, true, Evidence::Proved), (8, false, Evidence::Proved)]
     {
         let (entries, least) = Entries::mesh(3, side, 1.2);
+        let entries = entries.alternating();
         let mut solver = solver(entries.n);
         solver.set_require_proof(required);
         let outcome = entries.store(SPARSE).shift(&mut solver).unwrap();

@@ -26,6 +26,7 @@ fn screens_need_no_step() {
 fn cg_decides_a_3d_mesh_unless_a_proof_is_required() {
     for (share, verdict) in [(0.99, Verdict::PositiveDefinite), (1.01, Verdict::Indefinite)] {
         let (entries, least) = Entries::mesh(3, 36, share);
+        let entries = entries.alternating();
         let mut outcomes = [1, 2].map(|threads| {
             let mut solver = solver(entries.n);
             solver.set_threads(threads);
@@ -42,7 +43,7 @@ fn cg_decides_a_3d_mesh_unless_a_proof_is_required() {
         }
         assert_eq!(outcomes[0].witness(), outcomes[1].witness());
     }
-    let entries = Entries::mesh(3, 30, 0.99).0;
+    let entries = Entries::mesh(3, 30, 0.99).0.alternating();
     let mut solver = solver(entries.n);
     solver.set_require_proof(true);
     solver.set_threads(2);
@@ -199,7 +200,7 @@ fn the_numbering_changes_no_verdict() {
 
 #[test]
 fn cg_also_finds_a_3d_mesh_singular() {
-    let entries = Entries::mesh(3, 44, 1.0).0;
+    let entries = Entries::mesh(3, 44, 1.0).0.alternating();
     let outcome = entries.check(SPARSE);
     assert_eq!((outcome.verdict(), outcome.shift_count()), (Verdict::Semidefinite, 0));
     check_witness(&entries, 0.0, &outcome);

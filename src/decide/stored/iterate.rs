@@ -23,6 +23,9 @@ const LEAST_LEVEL: f64 = 32.0 * UNIT_ROUNDOFF;
 const STEPS_WITH_FACTOR: u64 = 200;
 /// A shorter run will not certify a singular matrix.
 const LONG_RUN: f64 = 300.0;
+/// A singular matrix takes several starts, but its factorization would need the residual too, which multiplies its
+/// cost by this.
+const SINGULAR_COST: f64 = 4.0;
 /// More starts than this cost more than one with the accurate matvec.
 const MOST_STARTS: u32 = 16;
 
@@ -60,9 +63,8 @@ pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
     } else {
         driver.format.allowance(driver.run.space, Insight::Ordering)?
     } {
-        // A singular matrix takes several starts, but its factorization would need a costlier bound too.
         Allowance::Race(rival @ LONG_RUN..) if end != End::Paused => {
-            probe_around_zero(driver, Allowance::Steps(rival as u64))
+            probe_around_zero(driver, Allowance::Steps((SINGULAR_COST * rival) as u64))
         }
         Allowance::Unlimited => {
             probe_around_zero(driver, Allowance::Unlimited)?;

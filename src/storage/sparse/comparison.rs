@@ -17,29 +17,33 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
-    /// That of W S W, from the diagonals of S and W and the slots of S. `None` if a vector of ones shows that it
-    /// is not definite.
+    /// The Rayleigh quotient of the vector w for the comparison matrix of S, from the diagonal and slots of S.
+    pub fn quotient(pattern: &Pattern, (diagonal, slots): (&[f64], &[f64]), w: &[f64]) -> f64 {
+        let (mut form, mut square) = (0.0, 0.0);
+        for (j, own) in w.iter().enumerate() {
+            let range = pattern.column(j).1;
+            let terms = slots[range.clone()].iter().zip(&pattern.row[range]);
+            let sum: f64 = terms.map(|(slot, &i)| slot.abs() * w[i as usize]).sum();
+            (form, square) = (form + (diagonal[j] * own - 2.0 * sum) * own, square + own * own);
+        }
+        form / square
+    }
+
+    /// That of W (S + `lift`·I) W, with the weights on the diagonal of W.
     pub fn new(
         pattern: &Pattern,
         (diagonal, slots): (&[f64], &[f64]),
         weights: &[f64],
-    ) -> Result<Option<Self>, Error> {
+        lift: f64,
+    ) -> Result<Self, Error> {
         let strength = |i: usize, j: usize, slot: usize| slots[slot].abs() * weights[i] * weights[j];
         let (mut own, mut start) =
             (memory::zeros(pattern.n, PURPOSE)?, memory::zeros::<u32>(pattern.n + 2, PURPOSE)?);
-        let mut total = 0.0;
         for (j, own) in own.iter_mut().enumerate() {
-            let (range, mut sum) = (pattern.column(j).1, 0.0);
-            start[j + 2] += range.len() as u32;
-            for (slot, &i) in range.clone().zip(&pattern.row[range]) {
-                start[i as usize + 2] += 1;
-                sum += strength(i as usize, j, slot);
-            }
-            *own = diagonal[j] * weights[j] * weights[j];
-            total += *own - 2.0 * sum;
-        }
-        if total.is_nan() || total <= 0.0 {
-            return Ok(None);
+            let rows = &pattern.row[pattern.column(j).1];
+            start[j + 2] += rows.len() as u32;
+            rows.iter().for_each(|&i| start[i as usize + 2] += 1);
+            *own = (diagonal[j] + lift) * weights[j] * weights[j];
         }
         (2..start.len()).for_each(|k| start[k] += start[k - 1]);
         let count = start[pattern.n + 1] as usize;
@@ -53,7 +57,7 @@ impl Comparison {
             }
         });
         start.pop();
-        Ok(Some(Self { diagonal: own, start, columns, strengths }))
+        Ok(Self { diagonal: own, start, columns, strengths })
     }
 
     pub fn rows(&self) -> usize {

@@ -13,14 +13,14 @@ fn mesh(dimensions: u32, side: i32) -> Pattern {
 
 #[test]
 fn nested_dissection_saves_work_and_factors_the_same_matrix() {
-    let pattern = mesh(3, 34);
+    let pattern = mesh(3, 40);
     let mut analysis = Analysis::new(&pattern).unwrap();
     analysis.order_by_degree().unwrap();
     let before = analysis.size.1;
     analysis.dissect(&mut Threads::new(2)).unwrap();
     assert!(analysis.size.1 < 0.7 * before, "{:?} against {before}", analysis.size);
 
-    let least = 12.0 * (std::f64::consts::FRAC_PI_2 / 35.0).sin().powi(2);
+    let least = 12.0 * (std::f64::consts::FRAC_PI_2 / 41.0).sin().powi(2);
     let (diagonal, slots) = (vec![6.0; pattern.n], vec![-1.0; pattern.row.len()]);
     for (share, definite) in [(0.999, true), (1.001, false)] {
         let passed =
