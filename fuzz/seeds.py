@@ -16,12 +16,16 @@ def array(values: ArrayLike, fortran: bool = False) -> bytes:
     data = np.asarray(values)
     header = {"descr": data.dtype.str, "fortran_order": fortran, "shape": data.shape}
     text = repr(header).encode() + b"\n"
-    return b"\x93NUMPY\x01\x00" + len(text).to_bytes(2, "little") + text + data.tobytes()
+    return (
+        b"\x93NUMPY\x01\x00" + len(text).to_bytes(2, "little") + text + data.tobytes()
+    )
 
 
 def archive(**members: ArrayLike) -> bytes:
     """The form from which targets/reader.rs makes a zip archive."""
-    return b"".join(b"@" + name.encode() + array(each) for name, each in members.items())
+    return b"".join(
+        b"@" + name.encode() + array(each) for name, each in members.items()
+    )
 
 
 def npy() -> Iterator[bytes]:
@@ -39,7 +43,10 @@ def npz() -> Iterator[bytes]:
         layouts: list[tuple[bytes, dict[str, ArrayLike]]] = [
             (b"csr", {"data": data, "indices": rows, "indptr": starts}),
             (b"csc", {"data": data, "indices": rows, "indptr": starts}),
-            (b"bsr", {"data": data.reshape(2, 1, 1), "indices": rows, "indptr": starts}),
+            (
+                b"bsr",
+                {"data": data.reshape(2, 1, 1), "indices": rows, "indptr": starts},
+            ),
             (b"coo", {"data": data, "row": rows, "col": rows}),
             (b"coo", {"data": data, "coords": [rows, rows]}),
             (b"dia", {"data": data.reshape(1, 2), "offsets": rows[:1]}),

@@ -6,12 +6,12 @@
 from typing import Any
 
 import numpy as np
-import skfem
+import skfem  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.spatial import Delaunay
-from skfem.helpers import dd, ddot, dot, grad, trace
-from skfem.models.elasticity import lame_parameters, linear_elasticity
+from skfem.helpers import dd, ddot, dot, grad, trace  # type: ignore[import-untyped]
+from skfem.models.elasticity import lame_parameters, linear_elasticity  # type: ignore[import-untyped]
 
 Points = NDArray[np.float64]
 
@@ -73,7 +73,9 @@ def beam_quadratic(scale: float) -> csr_matrix:
     return elastic(mesh, skfem.ElementTetP2(), 0.4995)
 
 
-def diffusion(mesh: Any, element: Any, conductivity: Points | None = None) -> csr_matrix:
+def diffusion(
+    mesh: Any, element: Any, conductivity: Points | None = None
+) -> csr_matrix:
     form = skfem.BilinearForm(lambda u, v, w: w.k * dot(grad(u), grad(v)))
     k = 1.0 if conductivity is None else conductivity[:, None]
     return held(form, skfem.Basis(mesh, element, intorder=2), k=k)

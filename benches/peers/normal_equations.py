@@ -16,7 +16,9 @@ Indices = NDArray[np.int64]
 def blocks(values: Reals, owners: Indices, count: int) -> csr_matrix:
     """A Jacobian whose block row k has the one block values[k], in block column owners[k]."""
     shape = (values.shape[0] * values.shape[1], count * values.shape[2])
-    return sparse.bsr_matrix((values, owners, np.arange(len(owners) + 1)), shape).tocsr()
+    return sparse.bsr_matrix(
+        (values, owners, np.arange(len(owners) + 1)), shape
+    ).tocsr()
 
 
 def cross(vectors: Reals) -> Reals:
@@ -39,7 +41,9 @@ def pose_graph(places: Reals, closures: Indices) -> csr_matrix:
     lever = np.tile(np.eye(6), (len(first), 1, 1))
     lever[:, :3, 3:] = -cross(places[second] - places[first])
     jacobian = blocks(moved, second, count) - blocks(moved @ lever, first, count)
-    return csr_matrix(jacobian.T @ jacobian + sparse.diags(1e4 * (np.arange(6 * count) < 6)))
+    return csr_matrix(
+        jacobian.T @ jacobian + sparse.diags(1e4 * (np.arange(6 * count) < 6))
+    )
 
 
 def poses_sphere(scale: float) -> csr_matrix:
@@ -65,7 +69,11 @@ def poses_streets(scale: float) -> csr_matrix:
 
 def bundle(camera: Indices, point: Indices, damping: float) -> csr_matrix:
     """Levenberg and Marquardt's matrix for cameras of 9 parameters, and then points."""
-    random, cameras, points = np.random.default_rng(8), camera.max() + 1, point.max() + 1
+    random, cameras, points = (
+        np.random.default_rng(8),
+        camera.max() + 1,
+        point.max() + 1,
+    )
     point, camera = np.unique([point, camera], axis=1)
     seen = random.uniform([-2, -2, 3], [2, 2, 9], (len(camera), 3))
     image = seen[:, :2, None] / seen[:, 2:, None]
@@ -75,7 +83,9 @@ def bundle(camera: Indices, point: Indices, damping: float) -> csr_matrix:
     lens = np.dstack([image, 500 * image * square, 500 * image * square**2])
     by_camera = np.dstack([projection @ cross(-seen), projection, lens])
     by_point = projection @ rotations(random, cameras)[camera]
-    jacobian = sparse.hstack([blocks(by_camera, camera, cameras), blocks(by_point, point, points)])
+    jacobian = sparse.hstack(
+        [blocks(by_camera, camera, cameras), blocks(by_point, point, points)]
+    )
     normal = jacobian.T @ jacobian
     return csr_matrix(normal + damping * sparse.diags(normal.diagonal() + 1))
 
@@ -112,8 +122,10 @@ def interior_flows(scale: float) -> csr_matrix:
     """Eight commodities share the roads of a region."""
     random, towns = np.random.default_rng(11), max(8, round(4000 * scale))
     places = random.random((towns, 2))
-    near = KDTree(places).query(places, 4)[1]
-    ends = np.unique(np.sort([near[:, 0].repeat(3), near[:, 1:].ravel()], axis=0), axis=1)
+    near = np.asarray(KDTree(places).query(places, 4)[1])
+    ends = np.unique(
+        np.sort([near[:, 0].repeat(3), near[:, 1:].ravel()], axis=0), axis=1
+    )
     ones = np.ones((ends.shape[1], 1, 1))
     roads = (blocks(ones, ends[0], towns) - blocks(ones, ends[1], towns)).T
     balance = sparse.kron(sparse.identity(8), roads, format="csr")
@@ -129,4 +141,6 @@ def interior_periods(scale: float) -> csr_matrix:
     period = activity[:, None] * (periods - 1) // len(activity) + [0, 0, 0, 1]
     rows = period * resources + random.integers(resources, size=period.shape)
     values = random.choice([-1, 1], rows.size) * 10 ** random.uniform(-1, 1, rows.size)
-    return late_iterate(csr_matrix((values, (rows.ravel(), activity.repeat(4)))), random)
+    return late_iterate(
+        csr_matrix((values, (rows.ravel(), activity.repeat(4)))), random
+    )

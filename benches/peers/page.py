@@ -39,7 +39,9 @@ def blocks(
     def image(name: str, description: str) -> str:
         return f"![{description}]({pictures.name}/{name}.png)"
 
-    main = [result for result in results if not (result.row.is_tiny or result.row.is_kind)]
+    main = [
+        result for result in results if not (result.row.is_tiny or result.row.is_kind)
+    ]
     public = [
         result
         for result in main
@@ -63,7 +65,9 @@ def blocks(
         for side in ("bisection", "ladder")
     )
 
-    plots.ratios([each for each in results if not each.row.is_tiny], pictures / "ratios.png")
+    plots.ratios(
+        [each for each in results if not each.row.is_tiny], pictures / "ratios.png"
+    )
     plots.solves(CONDITIONS, bisection, ladder, pictures / "solves.png")
     public_block = "Not measured: `PDCERT_CORPUS` was unset."
     if public:

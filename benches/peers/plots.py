@@ -74,9 +74,7 @@ def public(results: list[Result], path: Path) -> None:
         axes.scatter(
             [1e3 * peer.seconds for peer in result.peers], each, color=BLUE, s=16
         )
-        axes.set(
-            xscale="log", yscale="log", xlabel=f"Time of {result.peer_name}, ms"
-        )
+        axes.set(xscale="log", yscale="log", xlabel=f"Time of {result.peer_name}, ms")
         axes.set_title(result.row.work, fontsize=9.5)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(PLAIN_NUMBERS)

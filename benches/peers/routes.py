@@ -1,13 +1,24 @@
 """The sparse kinds by each of pdcert's routes, beside the faster peer."""
 
-from dataclasses import dataclass
-from statistics import geometric_mean
+from dataclasses import dataclass, replace
+from statistics import geometric_mean, median
 
 import tables
 from rows import Result
 from runner import Measurement, Runner
 
-HEAD = ["Matrix", "Rows", "pdcert", "Evidence", "Peer", "Ratio", "With proof", "Over the better route"]
+HEAD = [
+    "Matrix",
+    "Rows",
+    "pdcert",
+    "Evidence",
+    "Peer",
+    "Ratio",
+    "With proof",
+    "Over the better route",
+]
+# Two routes differ by less than two runs do, so they take turns, and the median ratio counts.
+ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -16,12 +27,12 @@ class Routes:
 
     result: Result
     proved: Measurement
-    # The faster of CG and Cholesky, each forced.
-    forced: Measurement
+    # The automatic route's time over the faster of CG and Cholesky, each forced.
+    detour: float
 
     def ratios(self) -> list[float]:
         ours, peer = self.result.ours[0].seconds, self.result.peers[0].seconds
-        return [peer / ours, peer / self.proved.seconds, ours / self.forced.seconds]
+        return [peer / ours, peer / self.proved.seconds, self.detour]
 
     def cells(self) -> list[str]:
         result = self.result
@@ -36,13 +47,20 @@ class Routes:
 
 
 def measure(runner: Runner, result: Result) -> Routes:
-    problem = result.row.problems[0]
-    proved, cholesky = (runner.best(problem, side) for side in ("proved", "cholesky"))
+    problem, threads = result.row.problems[0], result.ours[0].threads
+    cholesky = runner.checked(problem, "cholesky", threads)
     # CG may need a hundred times as long, so it is stopped once it has lost.
-    side = f"cg:{1.05 * cholesky.seconds:.3g}"
-    runs = [cholesky, *(runner.checked(problem, side, count) for count in runner.threads)]
-    decided = [run for run in runs if "undecided" not in run.verdicts]
-    return Routes(result, proved, min(decided, key=lambda run: run.seconds))
+    limited = f"cg:{1.05 * cholesky.seconds:.3g}"
+    cg = runner.checked(problem, limited, threads)
+    wins = "undecided" not in cg.verdicts and cg.seconds < cholesky.seconds
+    ratios = []
+    for number in range(1, ROUNDS + 1):
+        automatic, forced = (
+            replace(runner, round=number).checked(problem, side, threads).seconds
+            for side in ("stored", "cg:1000" if wins else "cholesky")
+        )
+        ratios.append(automatic / forced)
+    return Routes(result, runner.best(problem, "proved"), median(ratios))
 
 
 def table(rows: list[Routes]) -> str:

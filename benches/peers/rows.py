@@ -204,6 +204,10 @@ def tiny_rows() -> list[Row]:
         Row("tiny-dense-reused", "Dense, reused handles", dense, "reused", ("dpotrf",)),
         Row("tiny-sparse", "Sparse, new handles", sparse, "stored", ("cholmod",)),
         Row(
-            "tiny-sparse-reused", "Sparse, reused handles", sparse, "reused", ("cholmod",)
+            "tiny-sparse-reused",
+            "Sparse, reused handles",
+            sparse,
+            "reused",
+            ("cholmod",),
         ),
     ]

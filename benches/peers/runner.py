@@ -114,7 +114,9 @@ class Runner:
         # CHOLMOD's own loops ask for four threads on any machine, and then fight OpenBLAS's for the cores.
         settings = {"OPENBLAS_NUM_THREADS": str(blas_threads), "OMP_THREAD_LIMIT": "1"}
         if any(word.startswith("pardiso:") for word in arguments):
-            settings |= dict.fromkeys(["MKL_NUM_THREADS", "OMP_THREAD_LIMIT"], arguments[2])
+            settings |= dict.fromkeys(
+                ["MKL_NUM_THREADS", "OMP_THREAD_LIMIT"], arguments[2]
+            )
             settings["PDCERT_MKL"] = str(mkl_library())
         if self.kernel:
             settings["OPENBLAS_CORETYPE"] = self.kernel
@@ -152,7 +154,9 @@ class Runner:
         # Idle threads of OpenBLAS spin for a while, so a side that does not use them gets none.
         blas_threads = threads if side in USES_BLAS else 1
         arguments = [problem.name, side, str(threads), str(self.patience)]
-        return Measurement(**self.call(arguments, blas_threads), side=side.split(":")[0])
+        return Measurement(
+            **self.call(arguments, blas_threads), side=side.split(":")[0]
+        )
 
     def checked(self, problem: Problem, side: str, threads: int) -> Measurement:
         result = self.unchecked(problem, side, threads)

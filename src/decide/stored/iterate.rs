@@ -63,7 +63,7 @@ pub(crate) fn iterate_first(driver: &mut Driver) -> Step<()> {
     } else {
         driver.format.allowance(driver.run.space, Insight::Ordering)?
     } {
-        Allowance::Race(rival @ LONG_RUN..) if end != End::Paused => {
+        Allowance::Race { rival: rival @ LONG_RUN.., .. } if end != End::Paused => {
             probe_around_zero(driver, Allowance::Steps((SINGULAR_COST * rival) as u64))
         }
         Allowance::Unlimited => {
@@ -143,8 +143,8 @@ fn steps(driver: &Driver, allowance: Allowance) -> u64 {
     match (allowance, driver.run.options.require_proof) {
         (Allowance::Steps(steps), true) => steps.isqrt().min(spare),
         (Allowance::Steps(steps), false) => steps.min(spare),
-        (Allowance::Race(rival), true) => ((rival / 3.0).sqrt() as u64).min(spare),
-        (Allowance::Race(rival), false) => ((2.0 * rival) as u64).min(spare),
+        (Allowance::Race { rival, .. }, true) => ((rival / 3.0).sqrt() as u64).min(spare),
+        (Allowance::Race { rival, .. }, false) => ((2.0 * rival) as u64).min(spare),
         (Allowance::Unlimited, true) => spare,
         (Allowance::Unlimited, false) => driver.run.options.max_steps,
     }
@@ -169,8 +169,12 @@ fn proceed<'a, 'r>(
     allowance: Allowance,
 ) -> Step<End> {
     let (mut end, most) = (End::Paused, steps(driver, allowance));
-    let rival = if let Allowance::Race(rival) = allowance { rival } else { f64::INFINITY };
-    while end == End::Paused && cg.steps < most && pace.remaining(cg.steps, cg.distance()) <= rival {
+    while end == End::Paused && cg.steps < most {
+        let remaining = pace.remaining(cg.steps, cg.distance());
+        if matches!(allowance, Allowance::Race { rival, patience } if remaining > rival && cg.steps as f64 >= patience)
+        {
+            break;
+        }
         end = cg.iterate(driver, 1, |driver, p| offer_scaled(driver, p).map(|()| true))?;
     }
     if matches!(end, End::Converged { .. }) && !driver.run.options.require_proof {

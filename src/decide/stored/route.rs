@@ -23,6 +23,11 @@ const FIRST_STEPS: f64 = 3.0;
 const WARMING_UP: f64 = 300.0;
 /// CG's first steps predict nothing, so it races no shorter rival.
 const LEAST_RIVAL: f64 = 35.0;
+/// Once copied, a stencil's steps are this many times as fast as other matrices'.
+const STENCIL_SPEED: f64 = 2.5;
+/// CG stalls on an eigenvalue near zero, and then converges quickly. So before the factorization it gets this
+/// share of the rival's time, whatever it expects.
+const PATIENCE: f64 = 0.16;
 /// An ordering is put off while CG expects to end within these multiples of its time. The whole factorization
 /// takes the first on any graph. Where that is dear, the second keeps the ordering a small part of a run of CG.
 const ORDERINGS: [f64; 2] = [2.5, 10.0];
@@ -42,8 +47,11 @@ pub(crate) enum Insight {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Allowance {
     Steps(u64),
-    /// It goes on while it expects to need fewer steps than the factorization is worth.
-    Race(f64),
+    /// It goes on while it expects to need fewer steps than the `rival`, and for at least `patience` steps.
+    Race {
+        rival: f64,
+        patience: f64,
+    },
     /// The factor will not fit in memory, so CG must decide.
     Unlimited,
 }
@@ -95,7 +103,14 @@ impl Format for SparseFactors<'_> {
         let race = |time: f64| {
             let steps = time / step_time(pattern);
             let rival = (steps / FIRST_STEPS).max(steps - WARMING_UP);
-            if time > QUICK && rival > LEAST_RIVAL { Allowance::Race(rival) } else { Allowance::Steps(0) }
+            if time <= QUICK || rival <= LEAST_RIVAL {
+                return Allowance::Steps(0);
+            }
+            let rival = if pattern.is_stencil() { STENCIL_SPEED * rival } else { rival };
+            Allowance::Race {
+                rival,
+                patience: if insight == Insight::Ordering { PATIENCE * rival } else { 0.0 },
+            }
         };
         let judged = match insight {
             // CG would not know that entries have underflowed.
@@ -110,8 +125,15 @@ impl Format for SparseFactors<'_> {
                 .map(|analysis| race(ORDERINGS[0] * analysis.unordered().map_or(0.0, time_by_degree))),
             Insight::Separator if pattern.has_long_columns() => Ok(Allowance::Steps(0)),
             Insight::Separator => self.analysis().and_then(|analysis| {
-                // Levels are often thicker than the separators that an ordering finds.
-                let time = |core| Ok((time_by_levels(core)? / 4.0).min(ORDERINGS[1] * time_by_degree(core)));
+                // On an irregular mesh, levels are often thicker than the separators that an ordering finds.
+                let time = |core| {
+                    let levels = time_by_levels(core)?;
+                    Ok(if pattern.is_stencil() {
+                        levels
+                    } else {
+                        (levels / 4.0).min(ORDERINGS[1] * time_by_degree(core))
+                    })
+                };
                 analysis.unordered().map_or(Ok(0.0), time).map(race)
             }),
             Insight::Ordering => {

@@ -216,6 +216,16 @@ impl Pattern {
         self.row.len() > 10 * self.n
     }
 
+    /// Whether a sample suggests a regular mesh in its natural order, whose entries lie on a few diagonals.
+    pub fn is_stencil(&self) -> bool {
+        const SAMPLES: usize = 32;
+        let rows = |j: usize| self.row[self.slots(j)].iter().map(move |&i| i as isize - j as isize);
+        // The squares keep the samples from falling in step with the mesh.
+        let columns = (0..SAMPLES).map(|k| (k * self.n / SAMPLES + k * k) % self.n);
+        let alike = columns.filter(|&j| rows(j).eq(rows((j + 1) % self.n))).count();
+        !self.has_long_columns() && 4 * alike > 3 * SAMPLES
+    }
+
     pub fn half_bandwidth(&self) -> usize {
         (0..self.n).map(|j| self.reach(j)).max().unwrap_or(0)
     }
