@@ -94,17 +94,24 @@ static void dependent_constraints(void) {
     control.action = 0;
 }
 
-/* The error of a solve at threshold u with a matrix whose first pivot is e, after one whose first pivot is good. */
+/* The error of a solve at threshold u with a matrix whose first pivot is e, after one whose first pivot is good.
+ * The ordering may begin with any row, so each has its turn, and the worst counts. */
 static double error_with_pivot(double e, double u) {
-    double a[MOST][MOST] = {{1}, {1, 0.3}, {0.7, 0.9, 2.1}};
-    ma97_finalise_d(&akeep, &fkeep);
-    control.u = 1e-8;
-    EXPECT(factor(3, a) == 0);
-    control.u = u;
-    a[0][0] = e;
-    double x[] = {e + 1.7, 2.2, 3.7};
-    EXPECT(factor(3, a) == 0 && solve(1, x, 3) == 0 && info.num_neg == 1);
-    return fabs(x[0] - 1) + fabs(x[1] - 1) + fabs(x[2] - 1);
+    const double good[3][3] = {{1, 1, 0.7}, {1, 0.3, 0.9}, {0.7, 0.9, 2.1}}, b[] = {e + 1.7, 2.2, 3.7};
+    double worst = 0;
+    for (int first = 0; first < 3; ++first) {
+        double a[MOST][MOST] = {{0}}, x[3];
+        for (int k = 0; k < 9; ++k) a[(first + k / 3) % 3][(first + k) % 3] = good[k / 3][k % 3];
+        for (int k = 0; k < 3; ++k) x[(first + k) % 3] = b[k];
+        ma97_finalise_d(&akeep, &fkeep);
+        control.u = 1e-8;
+        EXPECT(factor(3, a) == 0);
+        control.u = u;
+        a[first][first] = e;
+        EXPECT(factor(3, a) == 0 && solve(1, x, 3) == 0 && info.num_neg == 1);
+        worst = fmax(worst, fabs(x[0] - 1) + fabs(x[1] - 1) + fabs(x[2] - 1));
+    }
+    return worst;
 }
 
 static void pivots(void) {
