@@ -23,10 +23,23 @@ using Call = void(void *handle, const int *factors, const int *which, const int 
                   const double *values, const int *starts, const int *columns, int *order, const int *sides,
                   int *settings, const int *verbosity, double *b, double *x, int *error);
 
+// The lower triangle by columns is the upper one by rows. PARDISO needs every diagonal entry, even a zero.
+Csc upper_by_rows(const Problem &problem) {
+    const Csc lower = problem.triangle(true);
+    Csc full;
+    for (int32_t j = 0; j < problem.n; j++) {
+        const int32_t first = lower.col_start[j], last = lower.col_start[j + 1];
+        if (first == last || lower.row[first] != j) full.row.push_back(j), full.value.push_back(0);
+        full.row.insert(full.row.end(), lower.row.begin() + first, lower.row.begin() + last);
+        full.value.insert(full.value.end(), lower.value.begin() + first, lower.value.begin() + last);
+        full.col_start.push_back(static_cast<int32_t>(full.row.size()));
+    }
+    return full;
+}
+
 class Pardiso : public Side {
   public:
-    // The lower triangle by columns is the upper one by rows.
-    Pardiso(const Problem &problem, int ordering) : n(problem.n), upper(problem.triangle(true)) {
+    Pardiso(const Problem &problem, int ordering) : n(problem.n), upper(upper_by_rows(problem)) {
         mkl<void(void *, const int *, int *)>("pardisoinit")(handle, &definite, settings);
         settings[1] = ordering;
         settings[17] = 0; // no report of the factor's size

@@ -10,8 +10,9 @@ use super::scaled::ScaledOperator;
 use super::shifted::{Pole, Refusal, ShiftedSolve, Solution, unforgiven};
 use crate::kernel::UNIT_ROUNDOFF;
 
-/// Refinement cannot mend the errors that an ill-conditioned J causes. They are allowed for while they
-/// are under this share of x, over √n: a stale factor that hides an eigenvalue leaves about 1/√n.
+/// Refinement cannot mend the errors that an ill-conditioned J or a long sum in the matvec causes. They are
+/// allowed for while they are under this share of x, over √n: a stale factor that hides an eigenvalue leaves
+/// about 1/√n.
 const LARGEST_CORRECTION: f64 = 1e-3;
 /// The largest ‖Jx‖/‖x‖ that is allowed for. A stable solve leaves a few roundings, and an LU of badly
 /// scaled blocks some thousands. An iterative solve that stops early leaves more, and its corrections
@@ -97,12 +98,17 @@ impl<'v> ReducedSolver<'v> {
         let (size, ReducedSystem { solution, first, .. }) = (system.size(), system);
         let (correction, root_n) =
             (solution.forward_error / size, (a.space().ranks.global_rows() as f64).sqrt());
-        // A stall passes only if the constraints' own uncertainty explains it.
-        let explained = a
-            .constraints
-            .as_ref()
-            .is_some_and(|constraints| error <= constraints.distance(0.0) * a.magnitude);
-        if !(callback.accepts(levels, error) || explained && correction * root_n <= LARGEST_CORRECTION) {
+        // A stall passes only if the constraints' own uncertainty explains it, or the rounding of a dense row.
+        let explained = match &a.constraints {
+            Some(constraints) => {
+                error <= constraints.distance(0.0) * a.magnitude && correction * root_n <= LARGEST_CORRECTION
+            }
+            None => {
+                error <= root_n * root_n * UNIT_ROUNDOFF * a.magnitude
+                    && error / pole.distance * root_n <= LARGEST_CORRECTION
+            }
+        };
+        if !(callback.accepts(levels, error) || explained) {
             return Err(Refusal::Shift(diagnose(a, pole.shift, callback.previous_shift, first)));
         }
         let violation = a.violation(x)? / size;

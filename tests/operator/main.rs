@@ -3,6 +3,7 @@
 mod campaign;
 mod dense;
 mod faults;
+mod long_rows;
 mod precision;
 mod preconditioners;
 mod properties;
