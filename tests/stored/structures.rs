@@ -83,7 +83,7 @@ fn cg_multiplies_by_blocks_of_any_size() {
         for (share, format) in [(0.9999, SPARSE), (1.0001, SPARSE), (1.0001, Format::Csc(Triangle::Upper))] {
             let matrix = blocks(Entries::mesh(3, side, share), size, full);
             let [one, two] = [1, 2].map(|threads| judged(&matrix, format, Method::Cg, threads));
-            assert!(one.matvec_count() > 20 && one.matvec_count() == two.matvec_count());
+            assert!(one.matvec_count() > 25 && one.matvec_count() == two.matvec_count());
             assert!(one.witness() == two.witness());
         }
     }

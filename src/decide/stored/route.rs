@@ -27,7 +27,7 @@ const LEAST_RIVAL: f64 = 35.0;
 const STENCIL_SPEED: f64 = 2.5;
 /// CG stalls on an eigenvalue near zero, and then converges quickly. So before the factorization it gets this
 /// share of the rival's time, whatever it expects.
-const PATIENCE: f64 = 0.16;
+const PATIENCE: f64 = 0.13;
 /// An ordering is put off while CG expects to end within these multiples of its time. The whole factorization
 /// takes the first on any graph. Where that is dear, the second keeps the ordering a small part of a run of CG.
 const ORDERINGS: [f64; 2] = [2.5, 10.0];

@@ -22,7 +22,7 @@ enum ProductCopy {
 }
 
 const MATVECS_BEFORE_STRIPS: u64 = 40;
-const MATVECS_BEFORE_BUNDLES: u64 = 12;
+const MATVECS_BEFORE_BUNDLES: u64 = 20;
 
 /// The entries of S. Their memory is kept from run to run.
 #[derive(Default)]
