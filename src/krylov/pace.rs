@@ -3,7 +3,7 @@
 /// Marks in each doubling of the steps.
 const MARKS: usize = 4;
 /// CG speeds up as it finds the least eigenvalues, and takes about this share of what its pace suggests.
-const SPEEDUP: f64 = 0.7;
+const SPEEDUP: f64 = 0.45;
 /// It also stalls just before it finds one, so a prediction, as a multiple of the steps taken, counts for at
 /// most this many times the least one before.
 const LONGEST_STALL: f64 = 2.0;
