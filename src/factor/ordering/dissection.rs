@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::degree::minimum_degree;
-use super::graph::{Adjacency, indices, unset};
+use super::graph::{Adjacency, indices, natural, unset};
 use super::separator::{BETWEEN, Cut, cost, cut_coarsely, cut_level};
 use crate::Error;
 use crate::kernel::{Threads, memory};
@@ -40,8 +40,7 @@ struct Progress {
 }
 
 pub(super) fn nested_dissection(graph: &Adjacency, threads: &mut Threads) -> Result<Vec<u32>, Error> {
-    let mut state = Dissection { graph, order: indices(graph.nodes())?, numberings: Mutex::default() };
-    state.order.iter_mut().zip(0..).for_each(|(place, node)| *place = node);
+    let mut state = Dissection { graph, order: natural(graph.nodes())?, numberings: Mutex::default() };
     let mut parts = vec![Part { places: 0..graph.nodes(), separator: f64::INFINITY }];
     while !parts.is_empty() {
         let mut jobs = Vec::new();

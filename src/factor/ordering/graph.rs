@@ -141,3 +141,10 @@ impl Adjacency {
         tail
     }
 }
+
+/// The order that leaves n nodes in their places.
+pub(crate) fn natural(n: usize) -> Result<Vec<u32>, Error> {
+    let mut order = indices(n)?;
+    order.iter_mut().zip(0..).for_each(|(place, node)| *place = node);
+    Ok(order)
+}

@@ -17,5 +17,5 @@ mod tree;
 
 pub(crate) use self::core::Core;
 pub(crate) use blocks::Blocks;
-pub(crate) use graph::{Adjacency, NONE, indices};
+pub(crate) use graph::{Adjacency, NONE, indices, natural};
 pub(crate) use tree::{EliminationTree, Relaxation, inverse};

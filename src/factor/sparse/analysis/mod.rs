@@ -6,7 +6,7 @@ use super::cost::{self, Order};
 use super::simplicial::Permuted;
 use crate::Error;
 use crate::factor::cholesky::{Factor, Layout, Partition, Supernodes};
-use crate::factor::ordering::{Blocks, Core, EliminationTree, indices};
+use crate::factor::ordering::{Blocks, Core, EliminationTree, natural};
 use crate::kernel::{Space, Threads, memory};
 use crate::storage::sparse::pattern::Pattern;
 
@@ -39,12 +39,6 @@ pub(crate) struct Analysis {
     /// Laid out when it is first needed, since that may take much time and memory.
     factor: Option<Factor>,
     input: Input,
-}
-
-fn natural(n: usize) -> Result<Vec<u32>, Error> {
-    let mut position = indices(n)?;
-    position.iter_mut().zip(0..).for_each(|(place, row)| *place = row);
-    Ok(position)
 }
 
 fn is_supernodal((entries, flops): (f64, f64)) -> bool {
